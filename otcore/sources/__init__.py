@@ -1,0 +1,1 @@
+"""Where networks and demand come from: one reader for each source, and one cleaning step."""

@@ -1,0 +1,88 @@
+"""The networks that come with otcore: real cities, and the paper's random planar network."""
+
+import gzip
+import json
+from functools import lru_cache
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from scipy.spatial import Delaunay
+
+from otcore import geo
+from otcore.errors import InputError
+from otcore.network import Network
+from otcore.network_json import network_from_dict
+from otcore.paths import ASSETS
+from otcore.sources import limits
+
+SAMPLES: dict[str, str] = {
+    "la-serena": "La Serena, Chile (centre)",
+    "coquimbo": "Coquimbo and La Serena, Chile",
+    "manhattan": "Manhattan, New York",
+    "denver": "Downtown Denver, Colorado",
+}
+SAMPLE_FOLDER = ASSETS / "samples"
+
+#: The side of the random network's square, in metres.
+DELAUNAY_SIDE = 4000.0
+
+
+@lru_cache(maxsize=len(SAMPLES))
+def load_sample(name: str) -> Network:
+    """Return one of the `SAMPLES`."""
+    if name not in SAMPLES:
+        raise InputError(f"There is no sample {name!r}. Choose one of {', '.join(SAMPLES)}.")
+    try:
+        packed = (SAMPLE_FOLDER / f"{name}.json.gz").read_bytes()
+        return network_from_dict(json.loads(gzip.decompress(packed)))
+    except (OSError, EOFError, ValueError) as error:
+        raise InputError(f"The sample {name} is missing or damaged. Reinstall otcore.") from error
+
+
+def delaunay(n_nodes: int = 300, seed: int = 0) -> Network:
+    """Return the Delaunay triangulation of points drawn uniformly from a square.
+
+    Parameters
+    ----------
+    n_nodes
+        The number of junctions, from 3 up.
+    seed
+        The same seed gives the same network.
+    """
+    _check_whole(n_nodes, "number of junctions", 3)
+    _check_whole(seed, "seed", 0)
+    limits.check_junctions(n_nodes)
+    metres = (np.random.default_rng(seed).random((n_nodes, 2)) - 0.5) * DELAUNAY_SIDE
+    starts, v = Delaunay(metres).vertex_neighbor_vertices
+    u = np.repeat(np.arange(n_nodes), np.diff(starts))
+    u, v = np.divmod(np.sort((u * n_nodes + v)[u < v]), n_nodes)
+    return Network.from_edges(
+        u,
+        v,
+        np.hypot(*(metres[u] - metres[v]).T),
+        lonlat=metres / geo.METRES_PER_DEGREE,
+        title=f"Random Delaunay network ({n_nodes:,} junctions, seed {seed})",
+        presets=(("Centre", int(np.hypot(*metres.T).argmin())),),
+        synthetic=True,
+    )
+
+
+def named_network(name: str) -> Network | None:
+    """Return the sample, or the ``delaunay[:N[:SEED]]`` network, of that name, if there is one."""
+    kind, *numbers = name.strip().lower().split(":")
+    if kind in SAMPLES and not numbers:
+        return load_sample(kind)
+    if kind != "delaunay":
+        return None
+    if len(numbers) > 2 or not all(text.isdecimal() and len(text) < 20 for text in numbers):
+        raise InputError(
+            f"{name!r} is not a random network. Write delaunay, delaunay:N or delaunay:N:SEED, "
+            "with whole numbers."
+        )
+    return delaunay(*map(int, numbers))
+
+
+def _check_whole(value: Any, what: str, least: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"The {what} must be a whole number from {least} up, not {value!r}.")
