@@ -19,6 +19,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pyogrio
+import shapely
 
 from otcore.network import OSM_CREDIT, Network
 from otcore.network_json import network_to_dict
@@ -109,8 +110,7 @@ def read_coquimbo(folder: Path) -> Network:
 
 def cut_out(network: Network, box: tuple[float, float, float, float]) -> Network:
     """Keep the largest part of the roads that have both ends in the box."""
-    lonlat = network.positions()
-    inside = ((lonlat >= box[:2]) & (lonlat <= box[2:])).all(axis=1)
+    inside = shapely.intersects_xy(shapely.box(*box), *network.positions().T)
     draft = draft_of(network)
     return clean(replace(draft, roads=draft.roads[inside[network.u] & inside[network.v]]))
 

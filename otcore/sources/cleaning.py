@@ -10,7 +10,7 @@ from otcore.arrays import Floats, Ints
 from otcore.errors import InputError
 from otcore.network import Network, Note
 from otcore.sources import limits
-from otcore.sources.draft import Draft, Shapes, counted, measure, to_lines, to_points
+from otcore.sources.draft import Draft, Shapes, counted, measure, to_points
 from otcore.sources.merging import connected_labels, merge_chains, merge_directions
 from otcore.sources.osm_filter import MAIN_ROAD_CLASSES
 

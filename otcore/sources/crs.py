@@ -21,7 +21,10 @@ MAX_ASSUMED_DEGREES = 5.0
 _HOW = "with --crs (in Python, crs=), such as EPSG:32619, or EPSG:4326 for longitude and latitude"
 _OLD_STYLE = re.compile(r"""init['"]?\s*[:=]\s*['"]?(epsg:\d+)""", re.IGNORECASE)
 # PROJ opens the files and URLs that these parameters name.
-_NAMES_A_FILE = re.compile(r"(grids|file|init|model)\s*=|PARAMETERFILE|PROJ4_GRIDS", re.IGNORECASE)
+_NAMES_A_FILE = re.compile(
+    r"(grids|file|init|model)\s*=(?!@null\s|@null$|@null\")|PARAMETERFILE|PROJ4_GRIDS|^\s*\{",
+    re.IGNORECASE,
+)
 
 
 def parse_crs(value: Any) -> CRS:
@@ -30,9 +33,8 @@ def parse_crs(value: Any) -> CRS:
     if old_style := _OLD_STYLE.search(text):
         text = old_style[1]
     text = re.sub(r"(?i)^(?:epsg)?[\s:]*(\d+)(?:\.0)?$", r"EPSG:\1", text)
-    text = re.sub(r"\+nadgrids=@null\b", "", text)
     try:
-        crs = None if _NAMES_A_FILE.search(text) else CRS.from_user_input(text)
+        crs = None if names_a_file(text) else CRS.from_user_input(text)
     except (ProjError, ValueError):
         crs = None
     if crs is None or not (crs.is_geographic or crs.is_projected):
@@ -41,6 +43,11 @@ def parse_crs(value: Any) -> CRS:
             f"map. Give its EPSG code {_HOW}."
         )
     return crs
+
+
+def names_a_file(definition: str) -> bool:
+    """Say whether reading a CRS definition might open another file."""
+    return _NAMES_A_FILE.search(definition) is not None
 
 
 def choose_crs(xy: Floats, name: str, *, declared: Any, given: Any) -> tuple[CRS, list[Note]]:
@@ -106,8 +113,10 @@ def to_lonlat(xy: ArrayLike, crs: Any) -> Floats:
 
 
 def shapes_to_lonlat(shapes: NDArray[Any], crs: Any) -> NDArray[Any]:
-    """Convert an array of Shapely geometries, in which None stays None, and drop any heights."""
-    return shapely.transform(shapes, lambda xy: to_lonlat(xy, crs))
+    """Convert an array of Shapely geometries, in which None stays None and heights are kept."""
+    points = shapely.get_coordinates(shapes, include_z=True)
+    points[:, :2] = to_lonlat(points[:, :2], crs)
+    return shapely.set_coordinates(shapes.copy(), points)
 
 
 def _unused(own: CRS, given: Any, name: str) -> list[Note]:

@@ -77,6 +77,30 @@ def draft_of(network: Network) -> Draft:
     return Draft(roads, network.node_ids, network.lonlat, False, *labels)
 
 
+def cut_at_junctions(line: Ints, node: Ints, lonlat: Floats) -> tuple[pd.DataFrame, Ints]:
+    """Cut lines into roads at each node that is visited more than once.
+
+    Parameters
+    ----------
+    line, node
+        For every point in turn, the line that it lies on and its row in `lonlat`.
+
+    Returns
+    -------
+    A `road_table`, and the point at which each road starts.
+    """
+    step = np.flatnonzero((line[:-1] == line[1:]) & (node[:-1] != node[1:]))
+    if not len(step):
+        return road_table([], []), step
+    degree = np.bincount(np.concatenate([node[step], node[step + 1]]))
+    starts = (np.diff(line[step], prepend=-1) != 0) | (degree[node[step]] != 2)
+    first, last = np.flatnonzero(starts), np.flatnonzero(np.roll(starts, -1))
+    points = np.insert(node[step], last + 1, node[step[last] + 1])
+    offsets = np.append(first + np.arange(len(first)), len(points))
+    lines = to_lines(lonlat[points], offsets)
+    return road_table(node[step[first]], node[step[last] + 1], line=lines), step[first]
+
+
 def to_lines(points: Floats, offsets: Ints) -> Shapes:
     """Return the LineStrings through ``points[offsets[i]:offsets[i + 1]]``."""
     return shapely.from_ragged_array(shapely.GeometryType.LINESTRING, points, (offsets,))
@@ -95,6 +119,6 @@ def measure(lines: Shapes) -> Floats:
     return np.bincount(line[1:], steps, len(lines)).astype(np.float64)
 
 
-def counted(count: int, thing: str) -> str:
+def counted(count: int | np.integer[Any], thing: str) -> str:
     """Write "1 road" or "1,200 roads"."""
     return f"{count:,} {thing}{'' if count == 1 else 's'}"

@@ -3,27 +3,201 @@
 Readers are imported on first use, as the libraries behind them take seconds to load.
 """
 
+from __future__ import annotations
+
 import os
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from otcore.errors import InputError
 from otcore.network import Network
+from otcore.sources import limits
+from otcore.sources.files import (
+    NETWORK_EXTENSIONS,
+    InputFile,
+    display_name,
+    local_files,
+    new_path,
+    scratch_folder,
+    unpack,
+)
 from otcore.sources.osm_filter import check_mode
-from otcore.sources.samples import named_network
+from otcore.sources.samples import SAMPLES, named_network
+
+if TYPE_CHECKING:
+    from otcore.sources.draft import Draft
+
+__all__ = ["NETWORK_EXTENSIONS", "load_network", "load_upload"]
+
+_FORMATS = (
+    "OpenStreetMap XML or PBF, GraphML, a GeoPackage, GeoJSON, a zipped Shapefile, "
+    "or node and edge tables (.csv, .xlsx)"
+)
+_WHOLE_NETWORKS = ("osm", "pbf", "graphml")
+_LAYERS = ("geopackage", "json", "shapefile")
 
 
 def load_network(
     source: Any, *, crs: Any = None, mode: str = "drive", main_roads: bool = False
 ) -> Network:
-    """Load a network."""
-    check_mode(mode)
+    """Load and clean a road network. Its `notes` say what was dropped or assumed.
+
+    Parameters
+    ----------
+    source
+        A sample's name, ``delaunay[:N[:SEED]]``, a file or folder, a list of files that belong
+        together, or a networkx graph. A `Network` is returned as it is.
+    crs
+        The coordinate reference system, such as ``"EPSG:32619"``, of a source that names none.
+    mode
+        ``"drive"``, ``"bike"`` or ``"walk"``: which ways to take from OpenStreetMap data or GMNS.
+    main_roads
+        Keep only the classes from motorway to tertiary.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be used: `CrsRequiredError` where `crs` would help, and
+        `LimitError` where it is too large.
+    """
+    _check_options(crs, mode)
     if isinstance(source, Network):
         return source
     if isinstance(source, str) and (network := named_network(source)):
-        return network
-    if isinstance(source, (str, os.PathLike, list, tuple)):
-        raise InputError(f"There is no sample {source}.")
-    from otcore.sources.cleaning import clean
+        return _finish(network, main_roads)
+    if isinstance(source, (str, os.PathLike)):
+        source = [source]
+    if not isinstance(source, (list, tuple)):
+        return _finish(_read_graph(source, crs), main_roads)
+    paths = [_existing(item) for item in source]
+    with scratch_folder() as scratch:
+        files = list(dict.fromkeys(file for path in paths for file in local_files(path)))
+        folder = paths[0].resolve().name if paths and paths[0].is_dir() else None
+        return _load_files(files, scratch, folder, crs, mode, main_roads)
+
+
+def load_upload(
+    files: Sequence[tuple[str, bytes]],
+    *,
+    crs: Any = None,
+    mode: str = "drive",
+    main_roads: bool = False,
+) -> Network:
+    """Do the same as `load_network` for uploads, given as (name, content). Nothing is kept."""
+    _check_options(crs, mode)
+    names = [display_name(name.replace("\\", "/").rpartition("/")[2]) for name, _ in files]
+    size = sum(len(content) for _, content in files)
+    limits.check_upload_size(size, names[0] if len(names) == 1 else "The upload")
+    limits.check_archive_files(len(files), "The upload")
+    with scratch_folder() as scratch:
+        saved = [InputFile(new_path(scratch), name) for name in names]
+        for file, (_, content) in zip(saved, files, strict=True):
+            file.path.write_bytes(content)
+        return _load_files(saved, scratch, None, crs, mode, main_roads)
+
+
+def _check_options(crs: Any, mode: str) -> None:
+    check_mode(mode)
+    if crs is not None:
+        from otcore.sources.crs import parse_crs
+
+        parse_crs(crs)
+
+
+def _existing(item: Any) -> Path:
+    if not isinstance(item, (str, os.PathLike)):
+        raise InputError(f"A list must hold file paths, not {type(item).__name__} values.")
+    path = Path(os.path.expanduser(item))  # noqa: PTH111 (Path's own raises on "~nobody")
+    # Unlike Path's, these two take any text, and devices and pipes are neither.
+    if str(item).strip() and (os.path.isfile(path) or os.path.isdir(path)):  # noqa: PTH112, PTH113
+        return path
+    raise InputError(
+        f"There is no file, folder or sample {str(item)[:200]!r}. "
+        f"Check the path, or choose one of {', '.join(SAMPLES)} or delaunay."
+    )
+
+
+def _read_graph(source: Any, crs: Any) -> Draft:
+    import networkx as nx
+
     from otcore.sources.graphs import read_graph
 
-    return clean(read_graph(source, crs=crs), main_roads=main_roads)
+    if not isinstance(source, nx.Graph):
+        raise InputError(
+            f"Cannot load a network from a value of type {type(source).__name__}. "
+            "Give a sample's name, a path or a networkx graph."
+        )
+    return read_graph(source, crs=crs)
+
+
+def _load_files(
+    given: list[InputFile], scratch: Path, title: str | None, crs: Any, mode: str, main_roads: bool
+) -> Network:
+    if not given:
+        raise InputError(f"No file was given. Supply {_FORMATS}.")
+    files = unpack(given, scratch)
+    title = title or " + ".join(sorted({file.stem for file in given})[:3])
+    whole = [file for file in files if file.kind in _WHOLE_NETWORKS]
+    layers = [file for file in files if file.kind in _LAYERS]
+    tables = [file for file in files if file.kind == "table"]
+    if whole and len(whole + layers) > 1:
+        first, second, *_ = whole + layers
+        raise InputError(f"{first.name} and {second.name} are separate networks. Choose one.")
+    if whole:
+        return _finish(_read_whole(whole[0], scratch, crs, mode, main_roads), main_roads)
+    # GMNS folders often describe their tables in a JSON file, which is no layer.
+    if layers and not (len(tables) > 1 and all(file.suffix == ".json" for file in layers)):
+        from otcore.sources.lines import read_line_layers
+        from otcore.sources.vector import layers_of
+
+        draft = read_line_layers(layers_of(files, scratch, crs=crs), title, mode=mode)
+        return _finish(draft, main_roads)
+    _refuse_unusable(files, bool(tables))
+    from otcore.sources.edge_tables import read_edge_tables
+
+    return _finish(read_edge_tables(tables, title, crs=crs, mode=mode), main_roads)
+
+
+def _read_whole(
+    file: InputFile, scratch: Path, crs: Any, mode: str, main_roads: bool
+) -> Draft | Network:
+    if file.kind == "graphml":
+        from otcore.sources.graphml import read_graphml
+
+        return read_graphml(file, crs=crs)
+    from otcore.sources.osm import read_osm
+
+    return read_osm(file, scratch, mode=mode, main_roads=main_roads)
+
+
+def _refuse_unusable(files: list[InputFile], has_tables: bool) -> None:
+    """Name the file that is to blame, unless there are tables and it is only a bystander."""
+    for file in sorted(files, key=lambda file: file.kind == "companion"):
+        if has_tables and file.suffix != ".shp" and not _is_lost_table(file, files):
+            continue
+        if file.kind == "empty":
+            raise InputError(f"{file.name} is empty. Download or export it again.")
+        if file.kind == "companion":
+            raise InputError(f"{file.name} is one part of a Shapefile. Supply its .shp as well.")
+        raise InputError(f"{file.name} is not a network that otcore reads. Supply {_FORMATS}.")
+
+
+def _is_lost_table(file: InputFile, files: list[InputFile]) -> bool:
+    too_few = sum(other.kind == "table" and other.suffix != ".txt" for other in files) < 2
+    return too_few and file.kind != "table" and file.suffix in (".csv", ".tsv", ".xlsx")
+
+
+def _finish(read: Draft | Network, main_roads: bool) -> Network:
+    if isinstance(read, Network) and not main_roads:
+        return read
+    from otcore.sources.cleaning import clean
+    from otcore.sources.draft import draft_of
+
+    if not isinstance(read, Network):
+        return clean(read, main_roads=main_roads)
+    network = clean(draft_of(read), main_roads=True)
+    hubs = ((name, network.node_index.get(read.node_ids[node])) for name, node in read.presets)
+    presets = tuple((name, node) for name, node in hubs if node is not None)
+    return replace(network, presets=presets, synthetic=read.synthetic)

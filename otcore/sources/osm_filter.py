@@ -43,6 +43,7 @@ _RULES = {
     mode: [(key, re.compile(words)) for key, words in (excluded | _EVERY_MODE).items()]
     for mode, excluded in _EXCLUDED.items()
 }
+FILTER_KEYS = tuple(sorted({key for rules in _RULES.values() for key, _ in rules}))
 
 
 def check_mode(mode: str) -> None:

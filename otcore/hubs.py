@@ -1,0 +1,89 @@
+"""Finding and naming junctions."""
+
+import re
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from otcore import geo
+from otcore.errors import InputError
+from otcore.network import Network
+
+#: A point further than this from every junction is taken for a mistake.
+MAX_SNAP_METRES = 5000
+
+_EXACT_UP_TO = 1000
+_LANDMARKS, _FINALISTS = 40, 12
+_COORDINATES = re.compile(r"\(?\s*([-+]?\d*\.?\d+)°?\s*[,; ]\s*([-+]?\d*\.?\d+)°?\s*\)?")
+_centres: WeakKeyDictionary[Network, int] = WeakKeyDictionary()
+
+
+def central_junction(network: Network) -> int:
+    """Return the junction with the least total distance by road to all others.
+
+    Past a thousand junctions, only those closest to a fixed sample of landmarks are compared.
+    """
+    if network not in _centres:
+        part = network.components()
+        members = finalists = np.flatnonzero(part == np.bincount(part).argmax())
+        if len(members) > _EXACT_UP_TO:
+            landmarks = np.random.default_rng(0).choice(members, _LANDMARKS, replace=False)
+            rough = sum(csgraph.dijkstra(network.adjacency, indices=mark) for mark in landmarks)
+            finalists = np.argsort(rough, kind="stable")[:_FINALISTS]
+        totals = csgraph.dijkstra(network.adjacency, indices=finalists)[:, members].sum(axis=1)
+        _centres[network] = int(finalists[totals.argmin()])
+    return _centres[network]
+
+
+def find_junction(network: Network, text: str) -> int:
+    """Return the junction that an id, "latitude, longitude", a preset or a street name means."""
+    text = text.strip()
+    if text in network.node_index:
+        return network.node_index[text]
+    if match := _COORDINATES.fullmatch(text.replace("−", "-")):
+        return junction_at(network, float(match[1]), float(match[2]))
+    for name, node in network.presets:
+        if name.casefold() == text.casefold():
+            return node
+    for street in network.streets:
+        if street.casefold() == text.casefold():
+            return junction_on(network, street)
+    raise InputError(
+        f"{network.title} has no junction, preset or street {text!r}. Give a junction id such as "
+        f"{network.node_ids[0]}, or latitude and longitude as LAT,LON."
+    )
+
+
+def junction_at(network: Network, lat: float, lon: float) -> int:
+    """Return the junction nearest to a point, which must lie in or near the network."""
+    nodes, metres = network.nearest([lon, lat], [lat, lon])
+    if metres[0] <= MAX_SNAP_METRES and abs(lat) <= 90:
+        return int(nodes[0])
+    if metres[1] <= MAX_SNAP_METRES:
+        raise InputError(f"Latitude and longitude look swapped. Use {lon:g},{lat:g}.")
+    centre_lon, centre_lat = np.median(network.positions(), axis=0)
+    raise InputError(
+        f"{lat:g},{lon:g} is {metres[0] / 1000:,.0f} km from {network.title}. "
+        f"Give a point in it, such as {centre_lat:.4f},{centre_lon:.4f}."
+    )
+
+
+def junction_on(network: Network, street: str) -> int:
+    """Return the junction in the middle of a street."""
+    roads = network.streets[street]
+    nodes = np.unique(np.concatenate([network.u[roads], network.v[roads]]))
+    if network.lonlat is None:
+        return int(nodes[0])
+    lonlat = network.lonlat[nodes]
+    return int(nodes[geo.distance(*lonlat.T, *np.median(lonlat, axis=0)).argmin()])
+
+
+def junction_label(network: Network, node: int) -> str:
+    """Return a preset's name, else the streets that meet there, else the id."""
+    for name, preset in network.presets:
+        if preset == node:
+            return name
+    roads = np.flatnonzero((network.u == node) | (network.v == node))
+    streets = list(dict.fromkeys(filter(None, (network.names[road] for road in roads))))
+    return " & ".join(streets[:2]) or f"Junction {network.node_ids[node]}"

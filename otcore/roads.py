@@ -1,0 +1,50 @@
+"""Speeds, lanes and relative capacities, with the gaps in a network's data filled."""
+
+import numpy as np
+
+from otcore.arrays import Floats
+from otcore.network import Network
+
+# By class: speed in km/h, lanes, and capacity relative to a residential street. Round figures
+# of this project's own choosing; a network's own speeds and lanes always come first.
+_TYPICAL = {
+    "motorway": (90, 4, 6.0),
+    "trunk": (70, 4, 5.0),
+    "primary": (50, 3, 4.0),
+    "secondary": (45, 2, 3.0),
+    "tertiary": (40, 2, 2.0),
+    "living_street": (15, 1, 0.5),
+    "service": (20, 1, 0.5),
+}
+_OTHER = (30, 2, 1.0)
+
+
+def travel_time(network: Network) -> Floats:
+    """Return the seconds that each road takes."""
+    return network.length / (_filled(network, network.speed, 0) / 3.6)
+
+
+def capacity_factors(network: Network, basis: str) -> Floats:
+    """Return each road's capacity relative to a two-lane road, or to a residential one."""
+    if basis == "lanes":
+        return _filled(network, network.lanes, 1) / 2
+    return _typical(network, 2) if basis == "class" else np.ones(network.n_edges)
+
+
+def road_label(network: Network, road: int) -> str:
+    return network.names[road] or f"Unnamed road {road}"
+
+
+def _typical(network: Network, column: int) -> Floats:
+    kinds = set(network.classes)
+    values = {kind: _TYPICAL.get(kind.removesuffix("_link"), _OTHER)[column] for kind in kinds}
+    return np.array([values[kind] for kind in network.classes], dtype=np.float64)
+
+
+def _filled(network: Network, values: Floats, column: int) -> Floats:
+    """Fill gaps with the median of the road's class in this network, else the typical value."""
+    known = values > 0
+    filled, classes = _typical(network, column), np.array(network.classes)
+    for kind in np.unique(classes[known]):
+        filled[classes == kind] = np.median(values[known & (classes == kind)])
+    return np.where(known, values, filled)

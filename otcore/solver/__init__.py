@@ -1,0 +1,1 @@
+"""The numerical core: arrays in, arrays out. `otcore.solve` is its front door."""

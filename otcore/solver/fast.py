@@ -1,0 +1,103 @@
+"""Alternating minimisation: the stationary points of the paper's dynamics in far fewer steps.
+
+Each step computes the flows for the present μ, then the cheapest feasible μ for those flows.
+Both halves lower the cost. Momentum in log μ is dropped whenever it would raise it.
+"""
+
+import numpy as np
+
+from otcore.arrays import Floats
+from otcore.solver.problem import OnStep, Problem, Run
+from otcore.solver.sizing import Sizing
+
+MAX_STEPS = 2000
+TOLERANCE = 1e-6
+
+# Lengths of the opening ramp. On a small network one early choice of route can move the cost by
+# several per cent and steps are cheap, so several ramps are tried; on a large one luck evens out.
+_RAMP = 12
+_SMALL_RAMPS = (0, 6, 12, 24, 48)
+_SMALL_ROADS = 1000
+_CALM_STEPS = 2
+
+
+def run_fast(problem: Problem, *, max_steps: int, tolerance: float, on_step: OnStep) -> Run:
+    """Descend from uniform μ until a step gains less than `tolerance` of the cost.
+
+    Where μ grows faster than the flow, a road that falls behind never recovers, and greedy
+    early steps end in a poor local optimum. So the first steps route with a flattened μ^γ, γ
+    rising to 1. That is like raising β from 1, but every iterate is feasible for the real β.
+    """
+    flattest = min([3 - problem.beta, *(1 + budget.delta for budget in problem.budgets)]) / 2
+    if flattest >= 1:
+        return _descend(problem, np.empty(0), max_steps, tolerance, on_step)
+    lengths = _SMALL_RAMPS if len(problem.length) <= _SMALL_ROADS else (_RAMP,)
+    ramps = (np.linspace(flattest, 1, steps, endpoint=False) for steps in lengths)
+    best, *others = (_descend(problem, ramp, max_steps, tolerance, on_step) for ramp in ramps)
+    for run in others:
+        # A near tie goes to the earlier run, so that rounding does not pick the winner.
+        if run.cost < best.cost * (1 - 1e-5):
+            best = run
+    return best
+
+
+def _descend(
+    problem: Problem, ramp: Floats, max_steps: int, tolerance: float, on_step: OnStep
+) -> Run:
+    sizing = Sizing(problem)
+    floor = problem.dead_squared_flow
+    probe = size = previous = np.zeros(len(problem.length))
+    history: list[float] = []
+    streak = calm = 0
+    for step in range(1, max_steps + 1):
+        squared_flow = problem.kirchhoff.squared_flows(np.exp(probe))
+        if step == 1 and len(ramp):
+            squared_flow = _break_ties(squared_flow, problem.length)
+        active = squared_flow > floor
+        squared_flow = np.maximum(squared_flow, floor)
+        candidate = sizing(squared_flow, active)
+        # These flows conserve mass whatever μ made them, so this bounds the candidate's cost.
+        cost = problem.cost(np.exp(candidate), squared_flow, active)
+        gain = (history[-1] - cost) / cost if history else np.inf
+        ramping = step <= len(ramp) + 1
+        if gain >= 0 or (streak <= 1 and not ramping):
+            previous, size, alive, price = size, candidate, active, sizing.price
+            history.append(cost)
+            calm = calm + 1 if abs(gain) < tolerance and not ramping else 0
+            streak += 1
+        else:
+            previous, streak = size, 0
+        on_step(step, history[-1])
+        if calm == _CALM_STEPS:
+            break
+        probe = size
+        if streak > 1:
+            push = (streak - 1) / (streak + 2) * np.clip(size - previous, -3, 3)
+            probe = np.minimum(size + push, sizing.ceiling)
+        if step <= len(ramp):
+            probe = ramp[step - 1] * probe
+
+    conductivity = np.minimum(np.exp(size), problem.capacity)
+    squared_flow = problem.kirchhoff.squared_flows(conductivity)
+    history[-1] = problem.cost(conductivity, squared_flow, alive)
+    road_prices = np.zeros(len(size))
+    for budget in problem.budgets:
+        slope = budget.delta * budget.prices(problem.length) * conductivity ** (budget.delta - 1)
+        road_prices += price * slope
+    prices = np.full(len(problem.budgets), price)
+    outcome = history[-1], history, step, calm == _CALM_STEPS
+    return Run(conductivity * alive, squared_flow * alive, *outcome, prices, road_prices)
+
+
+def _break_ties(squared_flow: Floats, length: Floats) -> Floats:
+    """Nudge roads that mirror each other, as on a perfect grid, off their saddle point.
+
+    Other roads are left alone, so that the order of the roads does not matter without ties.
+    """
+    order = np.argsort(squared_flow)
+    flows, lengths = squared_flow[order], length[order]
+    twin = (np.diff(flows) <= 1e-9 * flows[1:]) & (np.abs(np.diff(lengths)) <= 1e-9 * lengths[1:])
+    roads = order[np.append(twin, False) | np.append(False, twin)]
+    nudged = squared_flow.copy()
+    nudged[roads] *= 1 + 0.1 * np.random.default_rng(0).random(len(length))[roads]
+    return nudged

@@ -1,0 +1,69 @@
+"""What both methods are given, and what they give back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from otcore.arrays import Floats
+from otcore.constraints import Budget
+from otcore.solver.kirchhoff import Kirchhoff
+
+#: A road is dead once its flow is below this share of the smallest trip count.
+DEAD_FLOW = 1e-8
+
+#: Called after each step with its number and the cost; may raise to stop.
+OnStep = Callable[[int, float], None]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The open roads of a network, their flows and their limits.
+
+    `capacity` is inf where a road has none. `curves(μ)` returns the values g and gradients of
+    the caller's own constraints g(μ) ≥ 0.
+    """
+
+    kirchhoff: Kirchhoff
+    length: Floats
+    beta: float
+    smallest_trips: float
+    capacity: Floats
+    budgets: tuple[Budget, ...] = ()
+    curves: Callable[[Floats], tuple[Floats, Floats]] | None = None
+
+    @property
+    def dead_squared_flow(self) -> float:
+        return (DEAD_FLOW * self.smallest_trips) ** 2
+
+    def cost(self, conductivity: Floats, squared_flow: Floats, alive: np.ndarray) -> float:
+        """Return 𝔏 = ½ Σ ℓ|F|²/μ + Σ ℓ μ^(2−β) / (2(2−β)) over the roads that are alive.
+
+        Dead roads keep a tiny μ inside Kirchhoff's law, but must count as nothing here:
+        at β = 1.95, (1e-12)^(2−β) is 0.25.
+        """
+        power = 2 - self.beta
+        terms = squared_flow / conductivity + np.exp(power * np.log(conductivity)) / power
+        return 0.5 * float((terms * self.length * alive).sum())
+
+    def unconstrained_size(self, squared_flow: Floats) -> Floats:
+        """Return the μ that is best for fixed flows when nothing limits it."""
+        return squared_flow ** (1 / (3 - self.beta))
+
+
+@dataclass(frozen=True)
+class Run:
+    """Where a method ended. Dead roads have a conductivity of exactly 0.
+
+    `budget_prices` has the multiplier of each of the problem's budgets, and `road_prices` what
+    all budgets and other constraints together charge for one more unit of each road's μ.
+    """
+
+    conductivity: Floats
+    squared_flow: Floats
+    cost: float
+    history: list[float]
+    iterations: int
+    converged: bool
+    budget_prices: Floats
+    road_prices: Floats

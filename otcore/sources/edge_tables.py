@@ -1,0 +1,250 @@
+"""Node and edge tables, in CSV files or workbook sheets, GMNS included."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from otcore.arrays import Floats, Ints
+from otcore.errors import InputError, LimitError
+from otcore.network import OSM_CREDIT, Note
+from otcore.sources import limits, tables
+from otcore.sources.crs import WGS84, choose_crs, shapes_to_lonlat, to_lonlat
+from otcore.sources.draft import Draft, Shapes, counted, road_table
+from otcore.sources.files import InputFile
+from otcore.sources.graphs import parse_lines
+from otcore.sources.lines import LINE_HEADERS, ROAD_WORDS, draft_from_lines
+from otcore.sources.road_columns import OSM_ID_HEADERS, apply_lengths, describe_roads, end_columns
+from otcore.sources.tables import Table, quoted
+
+_WKT_HEADERS = ("geometry", "wkt", "geom", "the_geom", "shape")
+_SETTINGS = ("crs", "long_length", "speed", "dataset_name")
+_KNOWN = (
+    *LINE_HEADERS,
+    *_WKT_HEADERS,
+    *_SETTINGS,
+    *tables.LONGITUDE_HEADERS,
+    *tables.LATITUDE_HEADERS,
+    *tables.X_HEADERS,
+    *tables.Y_HEADERS,
+    *("geometry_id", "link_id"),
+)
+_NODE_WORDS = re.compile("node|junction|vert|stop", re.IGNORECASE)
+#: What GMNS's `allowed_uses` must mention for a link to serve each mode.
+_USES = {
+    "drive": re.compile(r"\b(all|auto|car|drive|sov|hov\d?|truck)\b|^$", re.IGNORECASE),
+    "bike": re.compile(r"\b(all|bike|bicycle)\b|^$", re.IGNORECASE),
+    "walk": re.compile(r"\b(all|walk|ped|pedestrian)\b|^$", re.IGNORECASE),
+}
+
+
+def read_edge_tables(files: Sequence[InputFile], title: str, *, crs: Any, mode: str) -> Draft:
+    """Read a node table and an edge table, or one table of lines in WKT."""
+    found, failure = _read_all(files)
+    settings = _settings(found)
+    edges = _pick(found, lambda t: bool(end_columns(t)), ROAD_WORDS, "edge")
+    nodes = _pick([t for t in found if t is not edges], _has_positions, _NODE_WORDS, "node")
+    if edges and nodes:
+        draft = _from_nodes_and_edges(nodes, edges, found, settings, crs, mode)
+    elif failure:
+        raise failure
+    elif not nodes and (drawn := _pick(found, _has_lines, ROAD_WORDS, "edge")):
+        draft = _from_lines(drawn, settings.get("crs"), crs, mode)
+    else:
+        raise _missing_table(found, edges, nodes)
+    draft.title = settings.get("dataset_name", title)
+    draft.notes[:0] = dict.fromkeys(note for table in found for note in table.notes)
+    return draft
+
+
+def _read_all(files: Sequence[InputFile]) -> tuple[list[Table], InputError | None]:
+    """Read every table. One that fails may be only a licence text, so its error can wait."""
+    found: list[Table] = []
+    failure = None
+    for file in sorted(files, key=lambda file: file.suffix == ".txt"):
+        try:
+            data = file.path.read_bytes()
+            found += tables.read_tables(
+                data, file.name, known=_KNOWN, max_rows=limits.MAX_ROAD_PIECES
+            )
+        except InputError as error:
+            if isinstance(error, LimitError) or file.stem.lower() in ("geometry", "config"):
+                raise
+            if file.suffix != ".txt" or len(found) == 0:
+                failure = failure or error
+    return found, failure
+
+
+def _pick(
+    found: Sequence[Table], fits: Callable[[Table], bool], words: re.Pattern[str], what: str
+) -> Table | None:
+    """Return the table with the right columns; between several, its name decides."""
+    fitting = [table for table in found if fits(table)]
+    likely = [t for t in fitting if words.search(t.sheet or t.name.rpartition("/")[2])] or fitting
+    if len(likely) > 1:
+        raise InputError(
+            f"Both {likely[0].label} and {likely[1].label} could be the {what} table. "
+            f"Leave one out, or put '{what}' in the name of only the right one."
+        )
+    return likely[0] if likely else None
+
+
+def _missing_table(found: Sequence[Table], edges: Table | None, nodes: Table | None) -> InputError:
+    other = next((table for table in found if table not in (edges, nodes)), None)
+    seen = f" {other.label} has the columns {other.listing()}." if other else ""
+    if edges:
+        return InputError(
+            f"{edges.label} lists roads, but their nodes have no coordinates. Supply it together "
+            f"with a node table that has the columns id, lon and lat (or x and y).{seen}"
+        )
+    return InputError(
+        "There is no edge table. Supply one with the columns source and target (or from_node_id "
+        f"and to_node_id), together with a node table that has id, lon and lat.{seen}"
+    )
+
+
+def _settings(found: Sequence[Table]) -> dict[str, str]:
+    """Return what a GMNS config table says of the CRS, the units and the name."""
+    for table in found:
+        if len(table) == 1 and table.find("crs", "long_length") and not end_columns(table):
+            values = {key: table.text(h)[0] for key in _SETTINGS if (h := table.find(key))}
+            return {key: " ".join(value.split()) for key, value in values.items() if value}
+    return {}
+
+
+def _position_columns(table: Table) -> tuple[str, str, bool] | None:
+    """Return the headers of x and y, and whether they say that they hold degrees."""
+    for across, up, degrees in (
+        (tables.LONGITUDE_HEADERS, tables.LATITUDE_HEADERS, True),
+        (tables.X_HEADERS, tables.Y_HEADERS, False),
+    ):
+        if (x := table.find(*across)) and (y := table.find(*up)):
+            return x, y, degrees
+    return None
+
+
+def _has_positions(table: Table) -> bool:
+    return _position_columns(table) is not None or _has_wkt(table, "POINT")
+
+
+def _has_lines(table: Table) -> bool:
+    return _has_wkt(table, "LINESTRING")
+
+
+def _has_wkt(table: Table, kind: str) -> bool:
+    header = table.find(*_WKT_HEADERS)
+    return header is not None and any(kind in str(c).upper() for c in table.columns[header][:100])
+
+
+def _from_nodes_and_edges(
+    nodes: Table, edges: Table, found: list[Table], settings: dict[str, str], crs: Any, mode: str
+) -> Draft:
+    ids, xy, in_degrees = _read_nodes(nodes)
+    declared = WGS84 if in_degrees else settings.get("crs")
+    system, notes = choose_crs(xy, nodes.label, declared=declared, given=crs)
+    edges = _for_mode(edges, mode, notes)
+    u, v = (_node_numbers(edges, header, ids, nodes) for header in end_columns(edges)[0])
+    lines = parse_lines(_wkt_of_edges(edges, found))
+    if len(points := shapely.get_coordinates(lines)):
+        # Shapes may be projected even though the nodes come with longitude and latitude.
+        own, _ = choose_crs(points, edges.label, declared=system, given=crs)
+        lines = shapes_to_lonlat(lines, own)
+    described = describe_roads(edges, speed_unit=settings.get("speed", ""))
+    draft = Draft(road_table(u, v, line=lines, **described), ids.tolist(), to_lonlat(xy, system))
+    draft.notes = notes
+    draft.credit = OSM_CREDIT if edges.find(*OSM_ID_HEADERS) else ""
+    apply_lengths(draft, edges, unit=settings.get("long_length", ""))
+    if unused := len(ids) - len(np.union1d(u, v)):
+        notes.append(Note(f"Dropped {counted(unused, 'node')} that no road reaches."))
+    return draft
+
+
+def _read_nodes(table: Table) -> tuple[pd.Index, Floats, bool]:
+    header = table.require("node ids", *tables.ID_HEADERS, "name")
+    ids = pd.Index(table.ids(header))
+    if "" in ids:
+        row = int((ids == "").argmax())
+        raise InputError(f"{table.where(row)}: {quoted(header)} is empty. Give the node an id.")
+    if columns := _position_columns(table):
+        *headers, in_degrees = columns
+        xy = np.column_stack([table.numbers(str(h), required=True, degrees=True) for h in headers])
+    else:
+        xy, in_degrees = _wkt_points(table), False
+    first = pd.DataFrame(xy).groupby(ids.to_numpy()).transform("first").to_numpy()
+    if len(moved := np.flatnonzero((first != xy).any(axis=1))):
+        raise InputError(
+            f"{table.where(int(moved[0]))}: node {quoted(ids[moved[0]])} is listed before, at "
+            "another position. Give each node its own id."
+        )
+    return ids[~ids.duplicated()], xy[~ids.duplicated()], bool(in_degrees)
+
+
+def _wkt_points(table: Table) -> Floats:
+    points = _wkt_shapes(table)
+    bad = (shapely.get_type_id(points) != shapely.GeometryType.POINT) | shapely.is_empty(points)
+    if bad.any():
+        raise InputError(f"{table.where(int(bad.argmax()))} has no point. Write POINT (x y).")
+    return shapely.get_coordinates(points)
+
+
+def _wkt_shapes(table: Table) -> Shapes:
+    texts = np.array(table.text(table.require("shapes", *_WKT_HEADERS)), dtype=object)
+    shapes = shapely.from_wkt(texts, on_invalid="ignore")
+    bad = shapely.is_missing(shapes) & (texts != "")
+    if bad.any():
+        raise InputError(f"{table.where(int(bad.argmax()))}: the shape is not WKT. Correct it.")
+    return shapes
+
+
+def _node_numbers(edges: Table, header: str, ids: pd.Index, nodes: Table) -> Ints:
+    names = edges.ids(header)
+    numbers = ids.get_indexer(names)
+    if len(unknown := np.flatnonzero(numbers < 0)):
+        row = int(unknown[0])
+        raise InputError(
+            f"{edges.where(row)}: node {quoted(names[row])} is not in {nodes.label} "
+            f"({counted(len(unknown), 'such row')}). Add the node, or delete the road."
+        )
+    return numbers
+
+
+def _for_mode(edges: Table, mode: str, notes: list[Note]) -> Table:
+    header = edges.find("allowed_uses")
+    uses = edges.text(header) if header else []
+    rows = [row for row, text in enumerate(uses) if _USES[mode].search(text)]
+    if len(rows) == len(uses):
+        return edges
+    if not rows:
+        raise InputError(
+            f"No link in {edges.label} allows the mode {mode}. Choose another mode, or delete "
+            "the column allowed_uses."
+        )
+    notes.append(Note(f"Left out {counted(len(uses) - len(rows), 'link')} closed to {mode}."))
+    return edges.select(rows)
+
+
+def _wkt_of_edges(edges: Table, found: Sequence[Table]) -> list[str]:
+    """Return each edge's own WKT, or else the one that it refers to in GMNS's geometry table."""
+    header, reference = edges.find(*_WKT_HEADERS), edges.find("geometry_id")
+    texts = edges.text(header) if header else [""] * len(edges)
+    for table in found:
+        key, shape = table.find("geometry_id"), table.find(*_WKT_HEADERS)
+        if reference and key and shape and table is not edges:
+            shared = dict(zip(table.ids(key), table.text(shape), strict=True))
+            pairs = zip(texts, edges.ids(reference), strict=True)
+            return [text or shared.get(name, "") for text, name in pairs]
+    return texts
+
+
+def _from_lines(table: Table, declared: Any, crs: Any, mode: str) -> Draft:
+    shapes = _wkt_shapes(table)
+    points = shapely.get_coordinates(shapes)
+    if not len(points):
+        raise InputError(f"{table.label} has only empty lines. Give each road its coordinates.")
+    system, notes = choose_crs(points, table.label, declared=declared, given=crs)
+    draft = draft_from_lines(table, shapes_to_lonlat(shapes, system), [], mode=mode)
+    draft.notes[:0] = notes
+    return draft

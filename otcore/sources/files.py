@@ -1,0 +1,216 @@
+"""Input files: telling their kind from their content, and unpacking them within limits.
+
+A name from an upload or an archive is only ever shown. It never becomes part of a path.
+"""
+
+import bz2
+import gzip
+import lzma
+import re
+import stat
+import tempfile
+import uuid
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from otcore.errors import InputError
+from otcore.sources import limits
+
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+
+#: What an uploader should accept. Among several files, those named otherwise are passed over.
+NETWORK_EXTENSIONS = (
+    *(".osm", ".pbf", ".xml", ".gz", ".bz2", ".graphml", ".gpkg", ".geojson", ".json", ".zip"),
+    *SHAPEFILE_PARTS,
+    *TABLE_SUFFIXES,
+)
+
+_SIGNATURES = {
+    b"PK\x03\x04": "zip",
+    b"PK\x05\x06": "zip",
+    b"\x1f\x8b": "gzip",
+    b"BZh": "bzip2",
+    b"SQLite format 3\x00": "geopackage",
+    b"\x00\x00\x27\x0a": "shapefile",
+}
+_XML_ROOT = re.compile(rb"<(?:\w+:)?(osm|graphml)[\s>/]")
+_DAMAGE = (OSError, EOFError, ValueError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
+#: Enough for a gzipped file in a zip, and too little for an archive that contains itself.
+_MAX_DEPTH = 2
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """Where a file's content lies, and the name that its owner knows it by."""
+
+    path: Path
+    name: str
+
+    @property
+    def suffix(self) -> str:
+        return PurePosixPath(self.name).suffix.lower()
+
+    @property
+    def stem(self) -> str:
+        """The name without its folders and extensions."""
+        base = PurePosixPath(self.name).name
+        return re.sub(r"(?i)(\.osm)?(\.[a-z0-9]+)?(\.gz|\.bz2)?$", "", base, count=1) or base
+
+    @cached_property
+    def kind(self) -> str:
+        """What the content is. Only tables and a Shapefile's companions go by their name."""
+        with self.path.open("rb") as stream:
+            start = stream.read(65536)
+        if not start.strip():
+            return "empty"
+        if self.suffix in SHAPEFILE_PARTS[1:]:
+            return "companion"
+        kind = next((kind for mark, kind in _SIGNATURES.items() if start.startswith(mark)), None)
+        if kind == "zip" and (self.suffix == ".xlsx" or b"[Content_Types].xml" in start):
+            return "table"
+        if b"OSMHeader" in start[:32]:
+            return "pbf"
+        table = self.suffix in (*TABLE_SUFFIXES, ".xls")
+        return kind or _text_kind(start) or ("table" if table else "unknown")
+
+
+def damaged(name: str, what: str) -> InputError:
+    """Return the error for a file that starts as `what` should, but cannot be read to its end."""
+    return InputError(f"{name} is cut short, damaged or not {what}. Download or export it again.")
+
+
+def display_name(name: str) -> str:
+    """Make an untrusted name fit for a one-line message."""
+    return "".join(filter(str.isprintable, name.replace("\\", "/")))[-120:].strip() or "The file"
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """Provide a private folder, and report file trouble without giving away where it is."""
+    try:
+        with tempfile.TemporaryDirectory(prefix="otcore-", ignore_cleanup_errors=True) as folder:
+            yield Path(folder)
+    except OSError as error:
+        raise InputError(
+            f"The file could not be read: {error.strerror or 'input/output error'}. "
+            "Check that you may read it, and that the disk has room for a temporary copy."
+        ) from error
+
+
+def new_path(scratch: Path) -> Path:
+    """Return an unused path in the scratch folder."""
+    return scratch / uuid.uuid4().hex
+
+
+def local_files(path: Path) -> list[InputFile]:
+    """Return a file, a Shapefile with its companions, or the usable files in a folder."""
+    if path.is_dir():
+        found = [p for p in sorted(path.iterdir()) if p.is_file() and _is_wanted(p.name)]
+        if not found:
+            raise InputError(f"The folder {path} holds no network files. Choose another.")
+    elif path.suffix.lower() == ".shp":
+        siblings = (p for p in sorted(path.parent.iterdir()) if p.stem == path.stem)
+        found = [p for p in siblings if p.suffix.lower() in SHAPEFILE_PARTS]
+    else:
+        found = [path]
+    # Absolute, because the libraries take a path like "http:x" for an address.
+    return [InputFile(p.absolute(), display_name(p.name)) for p in found]
+
+
+def unpack(files: Sequence[InputFile], scratch: Path) -> list[InputFile]:
+    """Replace each zip, gzip and bzip2 file by what it holds."""
+    for file in files:
+        limits.check_unpacked_size(file.path.stat().st_size, file.name)
+    unpacker = _Unpacker(scratch)
+    return [inner for file in files for inner in unpacker.expand(file, 0)]
+
+
+class _Unpacker:
+    """Counts across all archives, so that nesting or splitting them evades no limit."""
+
+    def __init__(self, scratch: Path) -> None:
+        self.scratch = scratch
+        self.size = 0
+        self.count = 0
+
+    def expand(self, file: InputFile, depth: int) -> list[InputFile]:
+        if file.kind not in ("zip", "gzip", "bzip2"):
+            return [file]
+        if depth == _MAX_DEPTH:
+            raise InputError(f"{file.name} is an archive inside other archives. Unpack it first.")
+        try:
+            inner = self._unzip(file) if file.kind == "zip" else [self._decompress(file)]
+        except InputError:
+            raise
+        except RuntimeError:
+            raise InputError(
+                f"{file.name} has a password, or an unusual compression. Unpack it first."
+            ) from None
+        except _DAMAGE:
+            raise damaged(file.name, f"a {file.kind} file") from None
+        return [plain for member in inner for plain in self.expand(member, depth + 1)]
+
+    def _decompress(self, file: InputFile) -> InputFile:
+        opener: Callable[[Path], Any] = gzip.open if file.kind == "gzip" else bz2.open
+        with opener(file.path) as stream:
+            return InputFile(self._copy(stream, file.name), re.sub(r"\.(gz|bz2)$", "", file.name))
+
+    def _unzip(self, file: InputFile) -> list[InputFile]:
+        with zipfile.ZipFile(file.path) as archive:
+            members = archive.infolist()
+            self.count += len(members)
+            limits.check_archive_files(self.count, file.name)
+            limits.check_unpacked_size(self.size + sum(m.file_size for m in members), file.name)
+            unpacked = []
+            for member in members:
+                _check_member(member, file.name)
+                if not member.is_dir() and _is_wanted(member.filename):
+                    with archive.open(member) as stream:
+                        path = self._copy(stream, file.name)
+                    unpacked.append(InputFile(path, display_name(member.filename)))
+        if not unpacked:
+            raise InputError(
+                f"{file.name} holds no file that otcore reads. Pack a Shapefile, a GeoPackage, "
+                "GeoJSON, or node and edge tables."
+            )
+        return unpacked
+
+    def _copy(self, stream: Any, name: str) -> Path:
+        path = new_path(self.scratch)
+        with path.open("wb") as target:
+            while chunk := stream.read(limits.MEGABYTE):
+                self.size += len(chunk)
+                limits.check_unpacked_size(self.size, name)
+                target.write(chunk)
+        return path
+
+
+def _check_member(member: zipfile.ZipInfo, archive: str) -> None:
+    path = PurePosixPath(member.filename.replace("\\", "/"))
+    if path.is_absolute() or ".." in path.parts or stat.S_ISLNK(member.external_attr >> 16):
+        raise InputError(
+            f"{archive} holds {display_name(member.filename)}, which points outside the archive. "
+            "Pack the files themselves, without links."
+        )
+
+
+def _is_wanted(name: str) -> bool:
+    path = PurePosixPath(name.replace("\\", "/").lower())
+    # macOS shadows each file with a "._" one, and Excel each open workbook with a "~$" one.
+    return path.suffix in NETWORK_EXTENSIONS and not path.name.startswith((".", "~$"))
+
+
+def _text_kind(start: bytes) -> str | None:
+    # Without its zero bytes and byte-order mark, UTF-16 markup reads as ASCII.
+    text = start.replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe\x1e \t\r\n")
+    if text.startswith(b"<"):
+        root = _XML_ROOT.search(text)
+        return root[1].decode() if root else "unknown"
+    return "json" if text.startswith(b"{") else None
