@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from otcore.arrays import Floats
+from otcore.arrays import Floats, as_floats
+from otcore.errors import InputError
 from otcore.network import Network, Note
 
 
@@ -28,6 +29,7 @@ def network_to_dict(network: Network) -> dict[str, Any]:
 
 def network_from_dict(data: dict[str, Any]) -> Network:
     """Rebuild a network. Damaged data raises `KeyError`, `TypeError` or `ValueError`."""
+    _check_kinds(data)
     columns = ("node_ids", "lonlat", "points", "offsets", "names", "classes", "lanes", "speed")
     return Network.from_edges(
         data["u"],
@@ -40,6 +42,18 @@ def network_from_dict(data: dict[str, Any]) -> Network:
         notes=tuple(Note(str(text), bool(warning)) for text, warning in data["notes"]),
         **{key: data[key] for key in columns},
     )
+
+
+def _check_kinds(data: dict[str, Any]) -> None:
+    """Refuse what `Network.from_edges` would convert or fill in, but was never written."""
+    for key in ("node_ids", "names", "classes"):
+        if not isinstance(data[key], list) or not set(map(type, data[key])) <= {str}:
+            raise InputError(f"{key} must be a list of texts.")
+    for key in ("lanes", "speed"):
+        if np.isinf(as_floats(data[key], key)).any():
+            raise InputError(f"{key} must be finite numbers.")
+    if data["offsets"] is not None and data["offsets"][:1] != [0]:
+        raise InputError("offsets must start at 0.")
 
 
 def _with_nulls(values: Floats) -> list[float | None]:
