@@ -30,7 +30,7 @@ _NO_QUANTITY = re.compile(
 )
 
 
-class DemandColumnError(InputError):
+class AmbiguousColumnError(InputError):
     """It is unclear which column holds the trips. `choices` lists those that might."""
 
     def __init__(self, message: str, choices: Sequence[str] = ()) -> None:
@@ -147,20 +147,27 @@ def choose_value(
 ) -> tuple[str | None, list[Note]]:
     """Return the column of trips, or None to count each row once, and what was assumed."""
     if wanted is not None:
-        header = wanted if wanted in table.headers else table.find(wanted)
+        header = find_column(table, wanted)
         if header is None:
-            raise _which(f"{table.label} has no column {quoted(wanted)}", choices or table.headers)
+            raise which_column(
+                f"{table.label} has no column {quoted(wanted)}", choices or table.headers
+            )
         return header, []
     named = [header for header in choices if is_value_header(header)]
     if len(named) == 1:
         return named[0], []
     if len(choices) > 1:
-        raise _which(f"{table.label} has several columns that could hold the trips", choices)
+        raise which_column(f"{table.label} has several columns that could hold the trips", choices)
     if choices:
         text = f"{quoted(choices[0])} is the only column of quantities, so it was read as trips."
         return choices[0], [Note(text, warning=True)]
     text = "No column of trips or population was found, so each row counts as one trip."
     return None, [Note(text, warning=True)]
+
+
+def find_column(table: Table, wanted: str) -> str | None:
+    """Return the header that a user means, whatever their letter case."""
+    return wanted if wanted in table.headers else table.find(wanted)
 
 
 def is_value_header(header: str) -> bool:
@@ -175,8 +182,9 @@ def _is_numeric(table: Table, header: str) -> bool:
     return bool(numbers > sum(map(bool, sample.text(header))) / 2)
 
 
-def _which(problem: str, choices: Sequence[str]) -> DemandColumnError:
+def which_column(problem: str, choices: Sequence[str]) -> AmbiguousColumnError:
+    """Return the error that asks for one of the choices."""
     listed = ", ".join(map(quoted, choices[:12])) + (", …" if len(choices) > 12 else "")
-    return DemandColumnError(
+    return AmbiguousColumnError(
         f"{problem}. Choose one of {listed} with --demand-column (in Python, column=).", choices
     )
