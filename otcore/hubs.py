@@ -87,3 +87,16 @@ def junction_label(network: Network, node: int) -> str:
     roads = np.flatnonzero((network.u == node) | (network.v == node))
     streets = list(dict.fromkeys(filter(None, (network.names[road] for road in roads))))
     return " & ".join(streets[:2]) or f"Junction {network.node_ids[node]}"
+
+
+def junction_labels(network: Network) -> list[str]:
+    """Return `junction_label` of every junction, in one pass over the roads."""
+    streets: list[dict[str, None]] = [{} for _ in network.node_ids]
+    for u, v, name in zip(network.u.tolist(), network.v.tolist(), network.names, strict=True):
+        if name:
+            streets[u][name] = streets[v][name] = None
+    presets = {node: name for name, node in reversed(network.presets)}
+    return [
+        presets.get(node) or " & ".join(list(names)[:2]) or f"Junction {network.node_ids[node]}"
+        for node, names in enumerate(streets)
+    ]

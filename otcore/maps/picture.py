@@ -1,0 +1,96 @@
+"""A map as plain shapes. Sizes are screen pixels on a map about 900 pixels wide."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from otcore.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Strokes:
+    """Roads, in drawing order, each with a width and a row of 0-255 red, green and blue."""
+
+    name: str
+    roads: Ints
+    width: Floats
+    colour: Ints
+
+
+@dataclass(frozen=True)
+class Dots:
+    """Junctions, in drawing order. A marker is `ringed` in the ground's colour to stand out."""
+
+    name: str
+    nodes: Ints
+    radius: Floats
+    colour: Ints
+    ringed: bool = False
+    tips: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One map. Its first layer holds every road; later layers are drawn over it.
+
+    `tips` gives tooltips their numbers, as (label, value of each road).
+    """
+
+    title: str
+    layers: tuple[Strokes | Dots, ...]
+    tips: tuple[tuple[str, Floats], ...]
+
+
+@dataclass(frozen=True)
+class Swatch:
+    """One sample in a legend: a line of width `size`, or a dot of that diameter."""
+
+    label: str
+    colour: tuple[int, ...]
+    size: float
+    dot: bool = False
+
+
+@dataclass(frozen=True)
+class Key:
+    """A group of swatches under a heading, which may be empty."""
+
+    heading: str
+    swatches: tuple[Swatch, ...]
+
+
+@dataclass(frozen=True)
+class Picture:
+    """One or two panels on one scale, and their legend. All text is plain."""
+
+    title: str
+    panels: tuple[Panel, ...]
+    legend: tuple[Key, ...]
+    ground: tuple[int, ...]
+
+
+def strokes(name: str, roads: ArrayLike, width: ArrayLike, colour: ArrayLike) -> Strokes:
+    """Return strokes with the widest on top. One width or colour serves for all."""
+    chosen = np.asarray(roads, np.int64)
+    widths = np.broadcast_to(np.asarray(width, np.float64), len(chosen))
+    colours = np.broadcast_to(np.asarray(colour, np.int64), (len(chosen), 3))
+    order = np.argsort(widths, kind="stable")
+    return Strokes(name, chosen[order], widths[order], colours[order])
+
+
+def dots(
+    name: str,
+    nodes: ArrayLike,
+    radius: ArrayLike,
+    colour: ArrayLike,
+    *,
+    ringed: bool = False,
+    tips: Sequence[str] = (),
+) -> Dots:
+    """Return dots in the given order. One radius or colour serves for all."""
+    chosen = np.asarray(nodes, np.int64)
+    radii = np.broadcast_to(np.asarray(radius, np.float64), len(chosen))
+    colours = np.broadcast_to(np.asarray(colour, np.int64), (len(chosen), 3))
+    return Dots(name, chosen, radii, colours, ringed, tips)
