@@ -1,0 +1,56 @@
+"""A matplotlib figure as the bytes of a file, without pyplot.
+
+>>> with drawing():  # doctest: +SKIP
+...     figure = Figure()
+...     figure.add_subplot().plot(x, y)
+...     data = figure_bytes(figure, ".pdf")
+"""
+
+import io
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib.style
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from otcore.errors import InputError
+from otcore.export.text import BASE_FONT, one_line
+
+FIGURE_TYPES = {".png": "image/png", ".svg": "image/svg+xml", ".pdf": "application/pdf"}
+DPI = 300
+
+# Matplotlib's settings and text caches are process-wide, and each browser tab is a thread.
+_LOCK = threading.RLock()
+_STYLE = {"font.family": BASE_FONT, "svg.hashsalt": "otcore", "text.hinting": "no_hinting"}
+# With no date in it, the same figure is the same file.
+_UNDATED: dict[str, dict[str, Any]] = {
+    ".png": {},
+    ".svg": {"Date": None},
+    ".pdf": {"CreationDate": None},
+}
+
+
+@contextmanager
+def drawing() -> Iterator[None]:
+    """Build a figure inside this: one thread at a time, whatever the user's matplotlibrc says."""
+    with _LOCK, matplotlib.style.context(["default", _STYLE]):
+        yield
+
+
+def figure_bytes(figure: Figure, extension: str, *, title: str = "") -> bytes:
+    """Return a figure as one of the `FIGURE_TYPES`. `title` goes into the file's properties."""
+    if extension not in FIGURE_TYPES:
+        raise InputError(
+            f"A figure cannot be saved as {extension!r}. Use {', '.join(FIGURE_TYPES)}."
+        )
+    metadata = _UNDATED[extension] | ({"Title": one_line(title)} if title else {})
+    stream = io.BytesIO()
+    with drawing():
+        # Publishers ask for TrueType, which a fallback font may not be; Type 3 embeds any font.
+        fallback = any(len(text.get_fontfamily()) > 1 for text in figure.findobj(Text))
+        matplotlib.rcParams["pdf.fonttype"] = 3 if fallback else 42
+        figure.savefig(stream, format=extension[1:], dpi=DPI, metadata=metadata)
+    return stream.getvalue()

@@ -1,0 +1,94 @@
+"""Keeping a name plain text, in a figure and in a spreadsheet.
+
+>>> axes.set_title(printable(name), **literal(name))  # doctest: +SKIP
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+from matplotlib import font_manager
+from matplotlib.font_manager import FontProperties
+
+#: Ships with matplotlib, so that a figure looks the same on every machine.
+BASE_FONT = "DejaVu Sans"
+PLACEHOLDER = "□"
+
+# Matplotlib's TeX and symbol fonts map letters to other shapes, and bitmap emoji do not scale.
+_UNFIT = re.compile(r"cm[a-z]+10|STIX(Size|NonUnicode)|Last ?Resort|.*(Color Emoji|Display$)|\.")
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
+_NOT_TEXT = ("Cc", "Cs", "Zl", "Zp")
+
+
+def one_line(text: str) -> str:
+    """Return text with single spaces for line breaks and for what XML cannot hold."""
+    kept = (" " if unicodedata.category(c) in _NOT_TEXT or c in "\ufffe\uffff" else c for c in text)
+    return unicodedata.normalize("NFC", re.sub(" +", " ", "".join(kept)).strip())
+
+
+def printable(text: str) -> str:
+    """Return one line, with `PLACEHOLDER` for each character that no installed font has."""
+    return "".join(c if _font_for(c) else PLACEHOLDER * _visible(c) for c in one_line(text))
+
+
+def literal(*texts: str) -> dict[str, Any]:
+    """Return the keywords with which matplotlib prints these texts as they are written."""
+    needed = filter(None, map(_font_for, dict.fromkeys("".join(texts))))
+    families = list(dict.fromkeys([BASE_FONT, *needed]))
+    return {"fontfamily": families, "parse_math": False, "usetex": False}
+
+
+def font_note(*texts: str) -> str:
+    """Return a sentence for the foot of a figure if some characters cannot print, else ""."""
+    lacking = [c for c in one_line(" ".join(texts)) if _visible(c) and not _font_for(c)]
+    if not lacking:
+        return ""
+    return (
+        f"{PLACEHOLDER} stands for characters that no font on this machine has, such as "
+        f"U+{ord(lacking[0]):04X}. Install a font with them, such as Noto, and export again."
+    )
+
+
+def cell(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def _visible(character: str) -> bool:
+    return unicodedata.category(character) != "Cf" and not "\ufe00" <= character <= "\ufe0f"
+
+
+@cache
+def _font_for(character: str) -> str | None:
+    return next((family for family in _families() if _has(family, character)), None)
+
+
+def _has(family: str, character: str) -> bool:
+    try:
+        path = font_manager.findfont(FontProperties(family=[family]), fallback_to_default=False)
+        return font_manager.get_font(path).get_char_index(ord(character)) != 0
+    except (OSError, RuntimeError, ValueError):
+        return False
+
+
+def _families() -> Iterator[str]:
+    """Yield the installed families, those that sit best beside the base font first."""
+    yield BASE_FONT
+    _add_new_fonts()
+    regular = (font for font in font_manager.fontManager.ttflist if font.weight in (400, "normal"))
+    names = {font.name for font in regular if not _UNFIT.match(font.name)} - {BASE_FONT}
+    yield from sorted(names, key=lambda name: ("Mono" in name, "Sans" not in name, name))
+
+
+@cache
+def _add_new_fonts() -> None:
+    """Find fonts installed since matplotlib wrote its list, which it never refreshes."""
+    manager = font_manager.fontManager
+    known = {font.fname for font in manager.ttflist}
+    for path in sorted(set(font_manager.findSystemFonts()) - known):
+        try:
+            manager.addfont(path)
+        except (OSError, RuntimeError, ValueError):
+            continue
