@@ -1,0 +1,82 @@
+"""The CSV file of a sweep in progress, from which an interrupted sweep resumes."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from otcore.errors import InputError
+from otcore.paths import write_atomically
+from otcore.studies import tables
+from otcore.studies.measuring import Row
+from otcore.studies.study import Study
+from otcore.studies.sweep import Sweep
+
+_REMEDY = "Choose another output file, or delete this one to start again."
+
+
+class Journal:
+    """Keeps each row on disk as it finishes.
+
+    A file that is there already must be this sweep's own; `rows` starts as what it holds. Any
+    other file is refused and left untouched.
+
+    >>> journal = Journal("rows.csv", sweep)  # doctest: +SKIP
+    ... study = run_sweep(sweep, finished=journal.rows, on_row=journal.add)
+    ... journal.tidy()
+    """
+
+    def __init__(self, path: str | os.PathLike[str], sweep: Sweep):
+        self.path, self.sweep = Path(path), sweep
+        self.rows = self._read()
+        self.tidy()
+
+    def add(self, row: Row) -> None:
+        with self._access("write"), self.path.open("ab") as stream:
+            stream.write(tables.row_line(self.sweep, row))
+        self.rows.append(row)
+
+    def tidy(self) -> None:
+        """Rewrite the file with whole lines only, in the order of the runs."""
+        write_atomically(self.path, tables.rows_csv(Study(self.sweep, tuple(self.rows))))
+
+    def _read(self) -> list[Row]:
+        header = tables.header()
+        with self._access("read"):
+            if not self.path.exists():
+                return []
+            if not self.path.is_file():
+                raise InputError(f"{self.path} is not a file. Give a file name such as rows.csv.")
+            with self.path.open("rb") as stream:
+                if not header.startswith(stream.read(len(header))):
+                    raise InputError(f"{self.path} is not a sweep's file of runs. {_REMEDY}")
+                # What follows the last line break was being written when the sweep stopped.
+                lines = stream.read().split(b"\n")[:-1]
+        rows = (self._check(line, number) for number, line in enumerate(lines, 2))
+        return list({row.run: row for row in rows}.values())
+
+    def _check(self, line: bytes, number: int) -> Row:
+        damaged = InputError(f"Line {number} of {self.path} was changed or damaged. {_REMEDY}")
+        try:
+            fingerprint, row = tables.read_line(line)
+        except ValueError as error:
+            raise damaged from error
+        if fingerprint != self.sweep.fingerprint:
+            raise InputError(
+                f"{self.path} holds another sweep: its network, settings, values or hubs differ. "
+                + _REMEDY
+            )
+        known = 0 <= row.run < len(self.sweep.runs)
+        if not known or tables.row_line(self.sweep, row) != line + b"\n":
+            raise damaged
+        return row
+
+    @contextmanager
+    def _access(self, verb: str) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise InputError(
+                f"Cannot {verb} {self.path}: {error.strerror}. Check its permissions and the "
+                "free space, and close any program that has it open."
+            ) from error

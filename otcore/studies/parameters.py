@@ -1,0 +1,56 @@
+"""The settings that a sweep can vary, and the way their values are written."""
+
+import math
+from dataclasses import dataclass
+
+from otcore.errors import InputError, LimitError
+
+MAX_VALUES = 1000
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A `Scenario` field that can be swept: its label, its name before a value, a usual range."""
+
+    label: str
+    short: str
+    usual: tuple[float, float, int] | None
+
+
+PARAMETERS = {
+    "beta": Parameter("Consolidation β", "β =", (0.2, 1.8, 9)),
+    "budget_fraction": Parameter("Budget (fraction of unconstrained)", "budget", (0.1, 1.0, 10)),
+    "capacity_percentile": Parameter("Capacity (percentile)", "percentile", (10, 100, 10)),
+    # Road sizes grow with the trips, so no one range suits every network.
+    "capacity": Parameter("Capacity (road size μ)", "capacity", None),
+    "delta": Parameter("Budget exponent δ", "δ =", (0.25, 2.0, 8)),
+}
+
+
+def evenly_spaced(first: float, last: float, count: int) -> tuple[float, ...]:
+    """Return `count` values from `first` to `last`, rounded so that 0.6 is not 0.6000…01."""
+    if count < 2:
+        raise InputError(f"A range needs at least 2 values, not {count}.")
+    if count > MAX_VALUES:
+        raise LimitError(f"A range may have at most {MAX_VALUES:,} values, not {count:,}.")
+    if first == last:
+        raise InputError(f"The range starts and ends at {first:g}. Give two different values.")
+    return tuple(float(f"{first + (last - first) * k / (count - 1):.12g}") for k in range(count))
+
+
+def parse_values(text: str) -> tuple[float, ...]:
+    """Read a list such as ``0.5,1,1.5`` or a range ``FIRST:LAST:COUNT``."""
+    ranged = ":" in text
+    try:
+        numbers = [float(part) for part in text.split(":" if ranged else ",")]
+    except ValueError:
+        numbers = [math.nan]
+    if all(map(math.isfinite, numbers)):
+        if not ranged:
+            return tuple(numbers)
+        if len(numbers) == 3 and numbers[2].is_integer():
+            return evenly_spaced(numbers[0], numbers[1], int(numbers[2]))
+    raise InputError(
+        f"Cannot read the values {text!r}. Write a list such as 0.5,1,1.5, or FIRST:LAST:COUNT "
+        "such as 0.2:1.8:9."
+    )

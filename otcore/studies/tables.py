@@ -1,0 +1,72 @@
+"""A study as CSV: one line for each run, or one for each plotted point."""
+
+import csv
+import io
+from collections.abc import Iterable
+from dataclasses import astuple, fields
+
+from otcore.export.text import cell, one_line
+from otcore.studies.measuring import Row
+from otcore.studies.study import Point, Study
+from otcore.studies.sweep import Sweep
+
+_SETTINGS = ("beta", "capacity_percentile", "budget_fraction", "delta", "method")
+_MEASURES = tuple(field.name for field in fields(Row) if field.name != "run")
+COLUMNS = ("sweep", "run", "series", "network", "hub", *_SETTINGS, *_MEASURES, "length_unit")
+
+
+def rows_csv(study: Study) -> bytes:
+    """Return every run, with numbers in full, so that they read back bit for bit."""
+    return header() + b"".join(row_line(study.sweep, row) for row in study.rows)
+
+
+def summary_csv(study: Study) -> bytes:
+    """Return the means and standard deviations that the figure shows."""
+    names = [study.sweep.parameter if f.name == "value" else f.name for f in fields(Point)]
+    points = (astuple(point) for curve in study.curves.values() for point in curve)
+    return b"".join(map(_line, [names, *points]))
+
+
+def header() -> bytes:
+    return _line(COLUMNS)
+
+
+def row_line(sweep: Sweep, row: Row) -> bytes:
+    """Return a run as exactly one line, whatever the network and its junctions are called."""
+    run = sweep.runs[row.run]
+    scenario = sweep.scenario_for(run)
+    title = sweep.network_name(run.repeat) or sweep.network_for(run.repeat).title
+    names = sweep.fingerprint, row.run, run.series.label, title, ";".join(scenario.hubs)
+    settings = (getattr(scenario, name) for name in _SETTINGS)
+    measures = (getattr(row, name) for name in _MEASURES)
+    return _line([*names, *settings, *measures, "s" if scenario.metric == "time" else "m"])
+
+
+def read_line(line: bytes) -> tuple[str, Row]:
+    """Return the sweep's fingerprint and the row from a `row_line`, or raise `ValueError`."""
+    try:
+        cells = dict(zip(COLUMNS, next(csv.reader([line.decode()])), strict=True))
+    except csv.Error as error:
+        raise ValueError(error) from error
+
+    def parse(text: str, kind: object) -> object:
+        if kind is bool:
+            return text == "true"
+        if kind is int:
+            return int(text)
+        return float(text) if text or kind is float else None
+
+    values: dict = {field.name: parse(cells[field.name], field.type) for field in fields(Row)}
+    return cells["sweep"], Row(**values)
+
+
+def _line(values: Iterable[object]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(map(_cell, values))
+    return text.getvalue().encode()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return cell(one_line(value)) if isinstance(value, str) else value
