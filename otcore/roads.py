@@ -1,8 +1,11 @@
-"""Speeds, lanes and relative capacities, with the gaps in a network's data filled."""
+"""Roads' names, speeds, lanes and relative capacities, with the gaps in the data filled."""
+
+import difflib
 
 import numpy as np
 
 from otcore.arrays import Floats
+from otcore.errors import InputError
 from otcore.network import Network
 
 # By class: speed in km/h, lanes, and capacity relative to a residential street. Round figures
@@ -33,6 +36,21 @@ def capacity_factors(network: Network, basis: str) -> Floats:
 
 def road_label(network: Network, road: int) -> str:
     return network.names[road] or f"Unnamed road {road}"
+
+
+def find_roads(network: Network, text: str) -> tuple[int, ...]:
+    """Return the roads of a street, in any letter case, or the road of that number."""
+    text = text.strip()
+    named = [road for road, name in enumerate(network.names) if name.casefold() == text.casefold()]
+    if named and text:
+        return tuple(named)
+    if text.isdecimal() and float(text) < network.n_edges:
+        return (int(text),)
+    close = difflib.get_close_matches(text, network.streets, 1)
+    raise InputError(
+        f"{network.title} has no street {text!r}. "
+        + (f"Did you mean {close[0]!r}?" if close else "Give a street name or a road number.")
+    )
 
 
 def _typical(network: Network, column: int) -> Floats:

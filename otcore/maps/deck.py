@@ -6,6 +6,7 @@ serialiser would take longer than the solver.
 
 import json
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -103,6 +104,7 @@ def fitted_view(network: Network, width: float, height: float) -> dict[str, floa
     }
 
 
+_ACTIVE = re.compile(r"^@(?=@)|\{(?=\w\})|\$(?=[$&`'])")
 _PATHS = {
     "@@type": "PathLayer",
     "pickable": True,
@@ -198,9 +200,7 @@ def _pieces(network: Network) -> _Pieces:
 def _text(text: str) -> str:
     """Return a JSON string that stays text in a script element, and in deck.gl.
 
-    deck.gl evaluates a string that starts with ``@@``, and tooltips fill in ``{name}`` and
-    expand ``$`` patterns; a zero-width space breaks each of these.
+    deck.gl evaluates a string that starts with ``@@``, and tooltips fill in ``{t}`` and expand
+    patterns such as ``$&``; a word joiner, which does not show, breaks each of these.
     """
-    for active in ("@@", "{", "$"):
-        text = text.replace(active, f"{active[0]}\u200b{active[1:]}")
-    return json.dumps(text).replace("<", "\\u003c")
+    return json.dumps(_ACTIVE.sub("\\g<0>\u2060", text)).replace("<", "\\u003c")

@@ -1,6 +1,6 @@
 """The pictures of a comparison."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -98,27 +98,44 @@ def draw_users(result: Comparison, road: int | None, palette: Palette = LIGHT) -
     if road is None:
         return draw_routes(result, (), palette)
     users = road_users(result.network, result.constrained, road)
-    layers: list[Strokes | Dots] = []
+    layers: list[Strokes | Dots] = [strokes("chosen", [road], 10, palette.traces[0])]
     keys = [Key("", (Swatch("Chosen road", palette.traces[0], 8),))]
-    if users.max() > 0:
-        scale = Scale(users.max(), palette.traffic)
-        nodes = np.flatnonzero(users > 0.005 * scale.top)
-        nodes = nodes[np.argsort(users[nodes], kind="stable")]
-        largest = _dot_radius(len(nodes))
-        tips = [
-            f"{trips:.2f} trips on the chosen road, {trips / users.sum():.2%} of its traffic"
-            for trips in users[nodes]
-        ]
-        radius = np.maximum(largest * np.sqrt(users[nodes] / scale.top), 1)
-        layers.append(dots("users", nodes, radius, scale.colour(users[nodes]), tips=tips))
-        samples = (
-            replace(scale.swatch(tick), size=2 * largest * np.sqrt(tick / scale.top), dot=True)
-            for tick in scale.ticks(3)
+    if (total := users.sum()) > 0:
+        layer, swatches = _bubbles(
+            users,
+            lambda trips: (
+                f"{trips:.2f} trips on the chosen road, {trips / total:.2%} of its traffic"
+            ),
+            palette,
         )
-        keys.insert(0, Key("Trips that an origin sends over it", tuple(samples)))
-    layers.append(strokes("chosen", [road], 10, palette.traces[0]))
-    return _over_faded(
-        result, f"Who uses {road_label(result.network, road)}", layers, keys, palette
+        layers.insert(0, layer)
+        keys.insert(0, Key("Trips that an origin sends over it", swatches))
+    title = f"Who uses {road_label(result.network, road)}"
+    return _over_faded(result, title, layers, keys, palette)
+
+
+def draw_origins(result: Comparison, palette: Palette = LIGHT) -> Picture:
+    """Return where the trips start."""
+    demand = result.constrained.demand
+    starting = np.bincount(demand.origins, demand.trips, result.network.n_nodes)
+    layer, swatches = _bubbles(starting, lambda n: f"{wording.count(n, 'trip')} from here", palette)
+    key = Key("Trips that start here", swatches)
+    return _over_faded(result, "Where the trips start", [layer], [key], palette)
+
+
+def _bubbles(
+    values: Floats, tip: Callable[[float], str], palette: Palette
+) -> tuple[Dots, tuple[Swatch, ...]]:
+    """Return dots with areas in proportion to each junction's value, and their legend."""
+    scale = Scale(values.max(), palette.traffic)
+    nodes = np.flatnonzero(values > 10 * _NEGLIGIBLE * scale.top)
+    nodes = nodes[np.argsort(values[nodes], kind="stable")]
+    shown, largest = values[nodes], _dot_radius(values.sum() / scale.top)
+    radius = np.maximum(largest * np.sqrt(shown / scale.top), 1)
+    layer = dots("bubbles", nodes, radius, scale.colour(shown), tips=list(map(tip, shown.tolist())))
+    return layer, tuple(
+        replace(scale.swatch(tick), size=2 * largest * np.sqrt(tick / scale.top), dot=True)
+        for tick in (scale.ticks(3) if np.ptp(shown) > 1e-6 * scale.top else [scale.top])
     )
 
 
@@ -223,5 +240,5 @@ def _tips(result: Comparison) -> tuple[tuple[str, Floats], ...]:
     )
 
 
-def _dot_radius(count: int) -> float:
-    return float(np.clip(170 / np.sqrt(max(count, 1)), 1.6, 6))
+def _dot_radius(count: float) -> float:
+    return float(np.clip(140 / np.sqrt(max(count, 1)), 1.6, 6))

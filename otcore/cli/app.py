@@ -1,0 +1,59 @@
+"""`otcore app`: serve the dashboard."""
+
+import argparse
+import os
+import socket
+import threading
+from typing import Any
+
+from otcore.errors import InputError
+from otcore.paths import APP_ROOT
+from otcore.warm_up import warm_up
+
+
+def add_parser(commands: Any) -> None:
+    parser = commands.add_parser("app", help="open the dashboard in a browser")
+    parser.add_argument("--port", type=int, metavar="N", help="default: the first free from 8501")
+    parser.add_argument(
+        "--host",
+        default="127.0.0.1",
+        metavar="H",
+        help="default: 127.0.0.1, this machine only. With 0.0.0.0, anyone who can reach this "
+        "machine can use the app: it has no log-in",
+    )
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    _check_address(args.host, args.port)
+    from streamlit.web import cli
+
+    # The rest is in .streamlit/config.toml beside app.py, which `streamlit run` reads too.
+    flags = [
+        f"--server.address={args.host}",
+        "--server.fileWatcherType=none",
+        "--browser.gatherUsageStats=false",
+        *([f"--server.port={args.port}"] if args.port else []),
+        *(["--server.headless=true"] if args.no_browser else []),
+    ]
+    threading.Thread(target=warm_up, daemon=True).start()
+    cli.main(["run", str(APP_ROOT / "app.py"), *flags], "streamlit", standalone_mode=False)
+    return 0
+
+
+def _check_address(host: str, port: int | None) -> None:
+    if port is not None and not 0 < port < 65536:
+        raise InputError(f"The port must be from 1 to 65535, not {port}.")
+    try:
+        family, kind, _, _, address = socket.getaddrinfo(host, port or 0, 0, socket.SOCK_STREAM)[0]
+        with socket.socket(family, kind) as probe:
+            if os.name != "nt":  # on Windows this option would hide a port that is in use
+                probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            probe.bind(address)
+    except (OSError, UnicodeError) as error:
+        place = f"{host}, port {port}" if port else host
+        reason = getattr(error, "strerror", None) or "not a host name"
+        raise InputError(
+            f"Cannot listen on {place}: {reason}. Choose another --port or --host."
+        ) from error

@@ -1,0 +1,1 @@
+"""Widgets, state and caching. With app.py and pages/, all that imports Streamlit."""

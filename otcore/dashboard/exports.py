@@ -1,0 +1,81 @@
+"""Taking the result away: a figure, a report, data, a project file or a link."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+from urllib.parse import urlencode
+
+import streamlit as st
+
+from otcore.comparison import Comparison
+from otcore.dashboard import state, url
+from otcore.dashboard.answer import Answer
+from otcore.dashboard.choices import DOWNLOAD_PREFIX
+from otcore.export import EXPORT_TYPES, export_bytes
+from otcore.project import PROJECT_EXTENSION, Project, project_bytes
+
+_SHOWN = "As on the map"
+
+
+def menu(result: Comparison, answer: Answer) -> None:
+    with st.popover("Export", icon=":material/download:"), st.container(width=400):
+        figure, report, data, project = st.tabs(["Figure", "Report", "Data", "Project and link"])
+        with figure:
+            _figure(result, answer)
+        with report:
+            st.caption("One page with the interactive map, numbers and settings. It opens offline.")
+            _buttons(result, {".html": "HTML report"})
+        with data:
+            st.caption("A row for each road, for a spreadsheet or QGIS.")
+            _buttons(result, {".csv": "CSV", ".geojson": "GeoJSON", ".gpkg": "GeoPackage"})
+        with project:
+            _project()
+
+
+def _figure(result: Comparison, answer: Answer) -> None:
+    view = st.radio("Picture", [_SHOWN, "Side by side"], horizontal=True, key="export_view")
+    title = st.text_input("Title", key="export_title", placeholder="Automatic", max_chars=200)
+    kilometres = st.number_input(
+        "Radius around the hub (km)",
+        min_value=0.1,
+        value=None,
+        step=0.5,
+        placeholder="Whole network",
+        key="export_radius",
+        disabled=not result.hubs,
+    )
+    options: dict[str, object] = {"title": title.strip() or None}
+    if kilometres and result.hubs:
+        options["radius"] = 1000 * kilometres
+    if view == _SHOWN:
+        options["picture"] = answer.picture
+        if answer.between:
+            options["against"], result = answer.between[0], answer.between[1][1]
+    _buttons(result, {".png": "PNG", ".svg": "SVG", ".pdf": "PDF"}, **options)
+
+
+def _buttons(result: Comparison, labels: dict[str, str], **options: Any) -> None:
+    with st.container(horizontal=True):
+        for extension, label in labels.items():
+            build = partial(export_bytes, result, extension, **options)
+            _download(label, build, extension, EXPORT_TYPES[extension])
+
+
+def _project() -> None:
+    space = state.workspace()
+    project = Project(space.network, space.scenario, tuple(space.pins.items()))
+    st.caption("The network, demand, edits and pins in one file. Open it on the Network page.")
+    _download("Save project", partial(project_bytes, project), PROJECT_EXTENSION, "application/zip")
+    query = url.current_query()
+    if not query or any(s.table for s in (space.scenario, *space.pins.values())):
+        st.caption("A link cannot hold this work, and a reload would lose it. Save the project.")
+        return
+    here = str(space.name).startswith(DOWNLOAD_PREFIX)
+    st.caption(f"This link opens the same map{' while the download is stored' * here}:")
+    st.code(f"{st.context.url or ''}?{urlencode(query, doseq=True)}", language=None)
+
+
+def _download(label: str, build: Callable[[], bytes], extension: str, mime: str) -> None:
+    stem = re.sub(r"\W+", "-", state.network().title).strip("-").lower()[:60] or "otcore"
+    st.download_button(label, build, f"{stem}{extension}", mime, on_click="ignore")

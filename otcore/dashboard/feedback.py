@@ -1,0 +1,77 @@
+"""Messages, errors and progress on a page."""
+
+import re
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import streamlit as st
+
+from otcore.errors import OtcoreError
+from otcore.network import Note
+from otcore.progress import OnProgress, Progress
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Streamlit makes links, emoji and arrows of these even when they are escaped.
+_REWRITTEN = re.compile(r":(?=//|[\w+/-]+:)|www(?=\.)|@(?=\w)|[-<>~](?=[-=>])", re.IGNORECASE)
+_QUIET_SECONDS = 0.4
+
+
+def plain(text: str) -> str:
+    """Return Markdown that shows as exactly this text, on one line."""
+    return _PUNCTUATION.sub(r"\\\g<0>", _REWRITTEN.sub("\\g<0>\u2060", " ".join(text.split())))
+
+
+@contextmanager
+def errors_shown() -> Iterator[None]:
+    """Show an `OtcoreError` from the block as a message, and go on after the block."""
+    try:
+        yield
+    except OtcoreError as error:
+        st.error(plain(str(error)), icon=":material/error:")
+
+
+@contextmanager
+def errors_announced() -> Iterator[None]:
+    """Do the same in a widget's callback, which has no place on the page."""
+    try:
+        yield
+    except OtcoreError as error:
+        announce(Note(str(error), warning=True))
+
+
+def announce(*notes: Note) -> None:
+    """Keep notes until `show_announcements`, on this page or the next."""
+    st.session_state.setdefault("announcements", []).extend(notes)
+
+
+def show_announcements() -> None:
+    show_notes(st.session_state.pop("announcements", []))
+
+
+def show_notes(notes: Iterable[Note]) -> None:
+    facts = []
+    for note in notes:
+        if note.warning:
+            st.warning(plain(note.text), icon=":material/warning:")
+        else:
+            facts.append(plain(note.text))
+    if facts:
+        st.info(" ".join(facts), icon=":material/info:")
+
+
+def progress_in(slot: Any, *, patient: bool = True) -> OnProgress:
+    """Return a callback that shows a bar in an `st.empty`; if `patient`, only for slow work.
+
+    Drawing also lets Streamlit stop the work when the user has moved a slider again.
+    """
+    due = time.monotonic() + _QUIET_SECONDS * patient
+
+    def report(progress: Progress) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            slot.progress(min(progress.fraction, 1.0), plain(progress.stage))
+            due = time.monotonic() + 0.2 * patient
+
+    return report

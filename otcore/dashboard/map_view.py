@@ -1,0 +1,110 @@
+"""A picture as an interactive map, and what a click on it means."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import streamlit as st
+from streamlit import runtime
+
+from otcore.dashboard import state
+from otcore.dashboard.feedback import errors_announced, plain
+from otcore.maps import deck
+from otcore.maps.legend import legend_html
+from otcore.maps.picture import Dots, Panel, Picture
+from otcore.maps.scales import DARK, LIGHT, Palette
+
+# Streamlit parses a map with JSON5, many times slower than the browser parses a file.
+_INLINE_BYTES = 120_000
+
+
+@dataclass(frozen=True)
+class Clicks:
+    """What a click does, to a junction or to a road, and the hint that says so."""
+
+    hint: str = ""
+    on_junction: Callable[[int], None] | None = None
+    on_road: Callable[[int], None] | None = None
+
+
+def palette() -> Palette:
+    return DARK if state.display().basemap == "dark" else LIGHT
+
+
+def show(
+    picture: Picture, clicks: Clicks, hubs: tuple[int, ...], width: int = 720, height: int = 520
+) -> None:
+    """Draw a picture and its legend. Python cannot read the real `width`, so it is an estimate."""
+    network, display, count = state.network(), state.display(), len(picture.panels)
+    basemap = None if network.synthetic or display.basemap == "none" else display.basemap
+    height -= 28 * (count > 1)
+    camera = deck.fitted_view(network, width / count, height)
+    if display.frame == "hub" and hubs:
+        lon, lat = network.positions()[hubs[0]].tolist()
+        camera = {"longitude": lon, "latitude": lat, "zoom": max(camera["zoom"] + 1, 13.5)}
+    # Offline, the basemap does not load, and this ground shows in its place.
+    st.html(f"<style>.stDeckGlJsonChart{{background:rgb{picture.ground}}}</style>")
+    with st.container(gap=None, key="map"):
+        for side, (column, panel) in enumerate(zip(st.columns(count), picture.panels, strict=True)):
+            # The camera lasts as long as the key does.
+            key = f"map-{network.fingerprint}-{display.frame}-{height}-{side}"
+            layers = _layers(panel, picture, clicks)
+            with column:
+                if count > 1:
+                    st.caption(f"**{plain(panel.title)}**")
+                st.pydeck_chart(
+                    deck.Map(layers, camera, basemap, lambda name, rows: _data(key, name, rows)),  # noqa: B023
+                    height=height,
+                    key=key,
+                    on_select=_click_handler(key, panel, clicks),
+                    alt=f"Map: {picture.title}",
+                )
+        st.html(legend_html(picture, network.credit))
+
+
+def _layers(panel: Panel, picture: Picture, clicks: Clicks) -> list[deck.Layer]:
+    network = state.network()
+    layers = deck.panel_layers(network, panel, picture.ground)
+    if clicks.on_junction:
+        near, exact = deck.junction_targets(network, clicks.hint)
+        layers = [near, layers[0], exact, *layers[1:]]
+    elif clicks.on_road:
+        layers = [deck.road_targets(network, clicks.hint), *layers]
+    # A selection fades the map until its layer goes, so a clicked layer comes back under a new id.
+    clicked = st.session_state.setdefault("layer_clicks", {})
+    return [
+        replace(layer, settings=layer.settings | {"id": f"{name}#{clicked.get(name, 0)}"})
+        for layer in layers
+        for name in [layer.settings["id"]]
+    ]
+
+
+def _data(key: str, layer: str, rows: str) -> str:
+    """Return the rows, or the address at which this server offers them while they are shown."""
+    if len(rows) <= _INLINE_BYTES or not runtime.exists():
+        return rows
+    files = runtime.get_instance().media_file_mgr
+    path = files.add(rows.encode(), "application/json", f"{key}/{layer.partition('#')[0]}")
+    base = st.get_option("server.baseUrlPath").strip("/")
+    return json.dumps(f"/{base}{path}" if base else f".{path}")
+
+
+def _click_handler(key: str, panel: Panel, clicks: Clicks) -> Callable[[], None]:
+    junction_layers = {"junctions", "near-junctions"}
+    junction_layers |= {layer.name for layer in panel.layers if isinstance(layer, Dots)}
+
+    def handle() -> None:
+        network, clicked = state.network(), st.session_state["layer_clicks"]
+        for layer, rows in st.session_state[key]["selection"]["objects"].items():
+            name, _, turn = layer.partition("#")
+            if not rows or turn != str(clicked.get(name, 0)):
+                continue
+            clicked[name] = int(turn) + 1
+            index, is_junction = rows[0]["i"], name in junction_layers
+            with errors_announced():
+                if clicks.on_junction:
+                    clicks.on_junction(index if is_junction else int(network.u[index]))
+                elif clicks.on_road and not is_junction:
+                    clicks.on_road(index)
+
+    return handle

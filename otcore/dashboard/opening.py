@@ -1,0 +1,103 @@
+"""Opening a network from a file, and going on to its map."""
+
+import streamlit as st
+
+from otcore.dashboard import state
+from otcore.dashboard.feedback import announce, plain, show_notes
+from otcore.errors import CrsRequiredError, InputError
+from otcore.network import Network, Note
+from otcore.project import PROJECT_EXTENSION, Project, read_project
+from otcore.scenario import Scenario
+from otcore.sources.download import MODES
+from otcore.sources.load import load_upload
+
+
+def size_of(network: Network) -> str:
+    return f"{network.n_nodes:,} junctions, {network.n_edges:,} roads, {network.length_km:,.1f} km"
+
+
+def show_on_map(
+    network: Network, name: str | None = None, scenario: Scenario | None = None
+) -> None:
+    """Open a network and leave for the map, which says what was read."""
+    state.open_network(network, name, scenario)
+    state.display().question = "hub"
+    more = " The Network page lists what was dropped or assumed." * bool(network.notes)
+    announce(Note(f"Opened {network.title}: {size_of(network)}.{more}"))
+    announce(*(note for note in network.notes if note.warning))
+    st.switch_page("pages/map.py")
+
+
+def road_options(key: str) -> tuple[str, bool]:
+    """Ask which ways to take; return the mode and whether to keep main roads only."""
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
+        mode = st.radio("Roads to", MODES, horizontal=True, key=f"{key}_mode")
+        main = st.checkbox("Main roads only", key=f"{key}_main", help="Motorway to tertiary.")
+    return mode, main
+
+
+def upload() -> None:
+    uploads = st.file_uploader(
+        "A network file, a node table with its edge table, or a saved project",
+        accept_multiple_files=True,
+        key="network_files",
+    )
+    st.caption(
+        "OpenStreetMap (.osm, .osm.gz, .osm.bz2, .osm.pbf), GraphML, GeoPackage, GeoJSON, zipped "
+        f"Shapefile, tables (.csv, .xlsx, GMNS) or {PROJECT_EXTENSION}. Only this tab sees an "
+        "upload, and it is not stored."
+    )
+    mode, main_roads = road_options("upload")
+    files = [(file.name, file.getvalue()) for file in uploads]
+    batch = tuple(file.file_id for file in uploads)
+    if not files:
+        return
+    crs = None
+    if st.session_state.get("needs_crs") == batch:
+        crs = st.text_input("Coordinate system", placeholder="Such as EPSG:32619").strip() or None
+    # A failure is kept, so that a large file is not read again until something has changed.
+    attempt = batch, crs, mode, main_roads
+    if st.session_state.get("failed_upload", (None,))[0] != attempt:
+        try:
+            with st.spinner("Reading the file", show_time=True):
+                _open(files, crs, mode, main_roads)
+        except InputError as error:
+            st.session_state["failed_upload"] = attempt, str(error)
+            if isinstance(error, CrsRequiredError) and st.session_state.get("needs_crs") != batch:
+                st.session_state["needs_crs"] = batch
+                st.rerun()
+    st.error(plain(st.session_state["failed_upload"][1]), icon=":material/error:")
+
+
+def open_network_notes() -> None:
+    network = state.network()
+    st.subheader("Open now")
+    st.markdown(f"**{plain(network.title)}**  \n{size_of(network)}")
+    if network.credit:
+        st.caption(plain(network.credit))
+    show_notes(note for note in network.notes if note.warning)
+    st.markdown("\n".join(f"- {plain(note.text)}" for note in network.notes if not note.warning))
+    st.page_link("pages/map.py", label="Show it on the map", icon=":material/map:")
+
+
+def _open(files: list[tuple[str, bytes]], crs: str | None, mode: str, main_roads: bool) -> None:
+    projects = [file for file in files if file[0].lower().endswith(PROJECT_EXTENSION)]
+    if not projects:
+        show_on_map(load_upload(files, crs=crs, mode=mode, main_roads=main_roads))
+    elif len(files) > 1:
+        raise InputError("A project opens on its own. Remove the other files.")
+    else:
+        _open_project(read_project(projects[0][1], projects[0][0]))
+
+
+def _open_project(project: Project) -> None:
+    state.open_network(project.network, scenario=project.scenario)
+    space = state.workspace()
+    # Pins made in this tab on the same network stay, under another name if the project has theirs.
+    earlier = {
+        f"{name} (earlier)" if name in dict(project.pinned) else name: scenario
+        for name, scenario in space.pins.items()
+        if (name, scenario) not in project.pinned
+    }
+    space.pins = dict(project.pinned) | earlier
+    show_on_map(project.network)

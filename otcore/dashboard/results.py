@@ -1,0 +1,44 @@
+"""Solved scenarios, shared by all tabs. A result depends only on its key, so sharing is safe."""
+
+from typing import Any
+
+import streamlit as st
+
+from otcore.cache import BoundedCache
+from otcore.comparison import Comparison, compare
+from otcore.dashboard import state
+from otcore.dashboard.feedback import announce, progress_in
+from otcore.errors import InputError
+from otcore.network import Note
+from otcore.scenario import Scenario
+from otcore.warm_up import warm_up
+
+_BASELINES = BoundedCache(48_000_000)
+_COMPARISONS = BoundedCache(144_000_000)
+
+
+def solved(scenario: Scenario, slot: Any) -> Comparison:
+    """Return a scenario's result on the open network, with progress in an `st.empty`."""
+    network = state.network()
+
+    def solve() -> Comparison:
+        warm_up(progress_in(slot, patient=False))
+        return compare(network, scenario, cache=_BASELINES, progress=progress_in(slot))
+
+    return _COMPARISONS.get((network.fingerprint, scenario), solve)
+
+
+def current(slot: Any) -> Comparison:
+    """Return the open scenario's result. A change that cannot be solved is undone, with a notice."""
+    space = state.workspace()
+    try:
+        result = solved(space.scenario, slot)
+    except InputError as error:
+        fallback = space.solved or state.FIRST_SCENARIO
+        if fallback == space.scenario:
+            raise
+        announce(Note(f"That change was not made. {error}", warning=True))
+        space.scenario = fallback
+        st.rerun()
+    space.solved = space.scenario
+    return result

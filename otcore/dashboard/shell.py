@@ -1,0 +1,48 @@
+"""What surrounds every page: its configuration, the navigation and the address bar."""
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from otcore.dashboard import state, url
+from otcore.paths import APP_ROOT
+
+# File name in pages/, which is also the address; title; icon.
+_PAGES = (
+    ("map", "Map", "map"),
+    ("network", "Network", "location_city"),
+    ("demand", "Demand", "groups"),
+    ("studies", "Studies", "monitoring"),
+    ("how_it_works", "How it works", "school"),
+)
+
+# Tighter than Streamlit's spacing, so that the map and its numbers fit a 1366 × 768 screen.
+_STYLE = """
+[data-testid="stMainBlockContainer"] {padding: 4rem 1.5rem 2rem}
+[data-testid="stSidebarHeader"] {height: 2.2rem; margin-bottom: 0}
+[data-testid="stSidebarUserContent"] {padding-bottom: 1rem}
+[data-testid="stSidebar"] [data-testid="stVerticalBlock"] {gap: 0.55rem}
+[data-testid="stMetricValue"] {font-size: 1.7rem; line-height: 1.15}
+.st-key-map .stDeckGlJsonChart {outline: 1px solid #d5d8dd}
+.st-key-map [data-stale="true"] {opacity: 1 !important}
+"""
+
+
+def set_up() -> StreamlitPage:
+    """Prepare this run, and return the page that the address asks for."""
+    st.set_page_config("otcore", ":material/route:", layout="wide", initial_sidebar_state=320)
+    pages = [
+        st.Page(APP_ROOT / "pages" / f"{name}.py", title=title, icon=f":material/{icon}:")
+        for name, title, icon in _PAGES
+    ]
+    page = st.navigation(pages, position="top")
+    st.html(f"<style>{_STYLE}</style>")
+    url.read_once()
+    url.write()
+    return page
+
+
+def enter() -> None:
+    """Begin a page. A freshly started server runs a deep link's page without app.py."""
+    if not state.workspaces():
+        set_up()
+        st.rerun()

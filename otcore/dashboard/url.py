@@ -1,0 +1,110 @@
+"""The address bar: read when a tab opens, and kept up to date after that."""
+
+from dataclasses import fields
+from urllib.parse import parse_qs, urlencode
+
+import streamlit as st
+
+from otcore import links
+from otcore.dashboard import choices, state
+from otcore.dashboard.feedback import announce
+from otcore.errors import InputError
+from otcore.network import Note
+
+_DISPLAY = {
+    "view": choices.VIEWS,
+    "question": choices.QUESTIONS,
+    "basemap": choices.BASEMAPS,
+    "frame": choices.FRAMES,
+}
+# Past this, servers and browsers begin to refuse an address, and a reload would fail.
+_LONGEST = 30_000
+
+
+def read_once() -> None:
+    """Open what the link asks for, or the first example. Bad values fall back with a notice."""
+    if state.workspaces():
+        return
+    query = {name: st.query_params.get_all(name) for name in st.query_params}
+    problems = []
+    name = query.get("network", [state.FIRST_NETWORK])[-1]
+    try:
+        network = choices.network_named(name)
+    except InputError as error:
+        problems.append(f"{links.left_out('network', name)} {error}")
+        name, network = state.FIRST_NETWORK, choices.network_named(state.FIRST_NETWORK)
+        query = {
+            k: v for k, v in query.items() if k not in ("hub", "edit", "pin", "origin", "road")
+        }
+    scenario = state.FIRST_SCENARIO
+    if query.keys() & set(links.PARAMETERS):
+        scenario, more = links.from_query(query, network)
+        problems += more
+    state.open_network(network, name, scenario)
+    problems += _read_display(query) + _read_marks(query) + _read_pins(query)
+    announce(*(Note(text, warning=True) for text in problems[:5]))
+
+
+def write() -> None:
+    query = current_query()
+    if query != {name: st.query_params.get_all(name) for name in st.query_params}:
+        st.query_params.from_dict(query)
+
+
+def current_query() -> dict[str, list[str]]:
+    """Return the parameters that reopen this tab's work; none if the network has no name."""
+    space, display = state.workspace(), state.display()
+    if space.name is None:
+        return {}
+    query = {"network": [space.name], **links.to_query(space.scenario)}
+    for field in fields(display):
+        if (value := getattr(display, field.name)) != field.default:
+            query[field.name] = [value]
+    query["origin"] = [space.network.node_ids[node] for node in space.origins]
+    query["road"] = [] if space.road is None else [str(space.road)]
+    query["pin"] = [
+        urlencode({"name": name, **links.to_query(pinned)}, doseq=True)
+        for name, pinned in space.pins.items()
+        if pinned.table is None
+    ]
+    if len(urlencode(query, doseq=True)) > _LONGEST:
+        return {}
+    return {name: values for name, values in query.items() if values}
+
+
+def _read_display(query: links.Query) -> list[str]:
+    problems = []
+    for name, allowed in _DISPLAY.items():
+        for text in query.get(name, ()):
+            if text in allowed:
+                setattr(state.display(), name, text)
+            else:
+                problems.append(links.left_out(name, text))
+    return problems
+
+
+def _read_marks(query: links.Query) -> list[str]:
+    space, problems = state.workspace(), []
+    for text in query.get("origin", ())[: choices.MAX_TRACES]:
+        if text in space.network.node_index:
+            space.origins.append(space.network.node_index[text])
+        else:
+            problems.append(links.left_out("origin", text))
+    for text in query.get("road", ()):
+        if text.isdecimal() and len(text) < 10 and int(text) < space.network.n_edges:
+            space.road = int(text)
+        else:
+            problems.append(links.left_out("road", text))
+    return problems
+
+
+def _read_pins(query: links.Query) -> list[str]:
+    space, problems = state.workspace(), []
+    for text in query.get("pin", ())[: state.MAX_PINS]:
+        inner = parse_qs(text)
+        pinned, faults = links.from_query(inner, space.network)
+        if faults or "name" not in inner:
+            problems.append(links.left_out("pin", text))
+        else:
+            space.pins[inner["name"][0]] = pinned
+    return problems

@@ -1,0 +1,46 @@
+"""Widgets that show a value held elsewhere and report a change to it."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from otcore.dashboard import state
+from otcore.dashboard.feedback import errors_announced
+
+
+def bound(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any]:
+    """Return the `key` and `on_change` with which a widget shows `value` and calls `store`."""
+    # Writing an equal value would pull back a slider that the user has grabbed again.
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+
+    def on_change() -> None:
+        with errors_announced():
+            store(st.session_state[key])
+
+    return {"key": key, "on_change": on_change}
+
+
+def field(name: str) -> dict[str, Any]:
+    """Bind a widget to a field of the scenario."""
+    return bound(name, getattr(state.scenario(), name), lambda new: state.change(**{name: new}))
+
+
+def shown(name: str, labels: Mapping[str, str]) -> dict[str, Any]:
+    """Bind a choice to a field of the display, and give it its options."""
+    display = state.display()
+    binding = bound(name, getattr(display, name), lambda new: setattr(display, name, new))
+    return binding | {"options": list(labels), "format_func": labels.get}
+
+
+def picked(key: str, use: Callable[[Any], object]) -> dict[str, Any]:
+    """Bind a select box that acts on a choice and is then empty again."""
+    return bound(key, None, lambda choice: choice is None or use(choice))
+
+
+def slider(label: str, low: float, high: float, step: float, *, key: str, **options: Any) -> None:
+    """Draw a bound slider, stretched to a value from a link or a file that lies beyond its ends."""
+    value = st.session_state[key]
+    ends = float(min(low, value)), float(max(high, value))
+    st.slider(label, *ends, step=float(step), key=key, **options)

@@ -1,0 +1,138 @@
+"""Run the app on loopback and drive it in the system's Chromium. The benchmarks use this too."""
+
+import io
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import expect
+
+VIEWPORT = {"width": 1366, "height": 768}
+FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+    "--enable-unsafe-swiftshader",
+    # The browser can resolve no name, so a basemap is never fetched.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--no-proxy-server",
+]
+PATIENCE = 90_000  # ms; only a failing test waits this long
+
+expect.set_options(timeout=PATIENCE)
+
+
+def chromium_path():
+    names = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@dataclass
+class App:
+    url: str
+    process: subprocess.Popen
+
+
+@contextmanager
+def running_app(folder, env=None, command=None):
+    """Start the app with its data and log in `folder`. `command` takes the port."""
+    port, nowhere = free_port(), f"http://127.0.0.1:{free_port()}"
+    words = [sys.executable, "-m", "otcore", "app", "--no-browser", "--port", str(port)]
+    servers = {"OTCORE_OVERPASS_URL": nowhere, "OTCORE_NOMINATIM_URL": nowhere}
+    variables = os.environ | servers | {"OTCORE_DATA_DIR": str(folder / "data")} | (env or {})
+    with (folder / "app.log").open("w") as log:
+        process = subprocess.Popen(
+            command(port) if command else words, cwd=folder, env=variables, stdout=log, stderr=log
+        )
+    try:
+        url = f"http://127.0.0.1:{port}"
+        _wait_until_up(url, process, folder)
+        yield App(url, process)
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _wait_until_up(url, process, folder):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    deadline = time.monotonic() + PATIENCE / 1000
+    while process.poll() is None and time.monotonic() < deadline:
+        try:
+            direct.open(f"{url}/_stcore/health", timeout=2).close()
+            return
+        except OSError:
+            time.sleep(0.2)
+    raise RuntimeError(f"The app did not start:\n{(folder / 'app.log').read_text()}")
+
+
+def settle(page):
+    """Wait until the script has finished its run."""
+    page.wait_for_timeout(300)
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    expect(page.get_by_test_id("stException")).to_have_count(0, timeout=1)
+
+
+def open_map(page, app, query=""):
+    page.goto(f"{app.url}/?{query}")
+    expect(metric(page)).to_be_visible()
+    settle(page)
+
+
+def metric(page, index=0):
+    """Return the Gini (0) or the mean path length (1)."""
+    return page.get_by_test_id("stMetricValue").nth(index)
+
+
+def nudge(page, label, key="ArrowLeft"):
+    page.get_by_role("slider", name=re.compile(label)).press(key)
+
+
+def choose(page, label, option):
+    box = page.get_by_role("combobox", name=re.compile(label))
+    box.click()
+    box.fill(option)
+    page.get_by_role("option", name=option, exact=True).click()
+    settle(page)
+
+
+def chart(page, index=0):
+    return page.get_by_test_id("stDeckGlJsonChart").nth(index)
+
+
+def pixels_of(page, colour, tolerance=12, index=0):
+    """Return the page positions (x, y) at which a map shows a colour."""
+    box = chart(page, index).bounding_box()
+    image = np.asarray(Image.open(io.BytesIO(page.screenshot(clip=box))).convert("RGB"), int)
+    rows, columns = np.nonzero(np.abs(image - colour).max(axis=2) <= tolerance)
+    return np.column_stack([columns + box["x"], rows + box["y"]])
+
+
+def wait_for_colour(page, colour, least=20, where=lambda spots: True, **options):
+    deadline = time.monotonic() + PATIENCE / 1000
+    while len(spots := pixels_of(page, colour, **options)) < least or not where(spots):
+        assert time.monotonic() < deadline, f"{len(spots)} pixels of {colour} on the map"
+        page.wait_for_timeout(200)
+    return spots
+
+
+def click_at(page, x, y):
+    page.mouse.move(x, y)
+    page.wait_for_timeout(200)
+    page.mouse.click(x, y)
