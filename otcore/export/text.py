@@ -17,8 +17,10 @@ BASE_FONT = "DejaVu Sans"
 PLACEHOLDER = "□"
 
 # Matplotlib's TeX and symbol fonts map letters to other shapes, and bitmap emoji do not scale.
-_UNFIT = re.compile(r"cm[a-z]+10|STIX(Size|NonUnicode)|Last ?Resort|.*(Color Emoji|Display$)|\.")
-_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
+_UNFIT = re.compile(
+    r"cm[a-z]+10|STIX(Size|NonUnicode)|Last ?Resort|DejaVu .*(Condensed|Display)|.*Color Emoji|\."
+)
+_FORMULA = re.compile(r"(?!-\d+\Z)\s*[=+\-@＝＋－＠]|[\t\r\n]|\d{16,}\Z")
 _NOT_TEXT = ("Cc", "Cs", "Zl", "Zp")
 
 
@@ -52,7 +54,7 @@ def font_note(*texts: str) -> str:
 
 
 def cell(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula, or round."""
     return f"'{text}" if _FORMULA.match(text) else text
 
 

@@ -1,0 +1,102 @@
+"""The words and numbers that go with a map, in a figure and in the report alike."""
+
+import math
+from dataclasses import dataclass
+
+from otcore import wording
+from otcore.comparison import Comparison
+from otcore.export.text import one_line
+from otcore.maps.picture import Picture
+
+UNNAMED = "This scenario"
+
+
+@dataclass(frozen=True)
+class Caption:
+    """Plain text. Each row of `metrics` is a name, its value in both `cases`, and the change."""
+
+    title: str
+    subtitle: str
+    cases: tuple[str, str]
+    metrics: tuple[tuple[str, str, str, str], ...]
+    summary: str
+    parameters: dict[str, str]
+    cautions: tuple[str, ...]
+    credit: str
+
+
+def describe(
+    result: Comparison,
+    picture: Picture,
+    title: str | None = None,
+    against: tuple[str, Comparison] | None = None,
+) -> Caption:
+    """Caption a result beside its unconstrained case, or beside the scenario `against`."""
+    network, heading = result.network, one_line(title or "")
+    if against is None:
+        first, before, cases = result, result.baseline, ("Unconstrained", "Constrained")
+        summary, parameters = wording.summary(result), wording.parameters(result)
+        cautions = wording.cautions(result)
+    else:
+        first, before = against[1], against[1].constrained
+        cases = against[0], _second_name(picture, against[0])
+        summary, parameters = "", _both_parameters(cases, first, result)
+        cautions = _both_cautions(cases, first, result)
+    after = result.constrained
+    shift = _signed(after.gini - before.gini, ".3f")
+    gini = "Gini coefficient of traffic", f"{before.gini:.3f}", f"{after.gini:.3f}", shift
+    name, stretch = "Mean trip", "n/a"
+    if first.unit == result.unit:
+        name = wording.path_length_name(result)
+        stretch = _signed(after.mean_path_length / before.mean_path_length - 1, ".1%")
+    lengths = in_unit(first, before.mean_path_length), in_unit(result, after.mean_path_length)
+    return Caption(
+        title=heading or network.title,
+        subtitle=f"{network.title} · {picture.title}" if heading else picture.title,
+        cases=cases,
+        metrics=(gini, (name, *lengths, stretch)),
+        summary=summary,
+        parameters=parameters,
+        cautions=tuple(cautions),
+        credit=network.credit,
+    )
+
+
+def in_unit(result: Comparison, length: float) -> str:
+    """Return a trip's length with its unit, to three significant digits or more."""
+    value = result.in_unit(length)
+    return f"{value:,.{max(2, 2 - math.floor(math.log10(value)))}f} {result.unit}"
+
+
+def _signed(value: float, form: str) -> str:
+    text = f"{abs(value):{form}}"
+    return text if text == f"{0:{form}}" else ("−" if value < 0 else "+") + text
+
+
+def _second_name(picture: Picture, first_name: str) -> str:
+    """Read the second scenario's name from the tooltips of a `draw_between` picture."""
+    names = [label.removesuffix(", trips") for label, _ in picture.panels[0].tips]
+    return names[1] if names[:1] == [first_name] else UNNAMED
+
+
+def _both_parameters(
+    names: tuple[str, str], first: Comparison, second: Comparison
+) -> dict[str, str]:
+    a, b = wording.parameters(first), wording.parameters(second)
+    merged = {}
+    for key in a | b:
+        old, new = (side.get(key, "standard" if key == "Model" else "none") for side in (a, b))
+        merged[key] = old if old == new else f"{old} in “{names[0]}”; {new} in “{names[1]}”"
+    return merged
+
+
+def _both_cautions(names: tuple[str, str], first: Comparison, second: Comparison) -> list[str]:
+    pairs = zip(names, (first, second), strict=True)
+    lines = [f"“{name}”: {line}" for name, result in pairs for line in wording.cautions(result)]
+    a, b = first.constrained.demand.total, second.constrained.demand.total
+    if not math.isclose(a, b):
+        lines.append(
+            f"The scenarios serve different numbers of trips ({wording.number(a)} and "
+            f"{wording.number(b)}), which explains part of the change."
+        )
+    return lines
