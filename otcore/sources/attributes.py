@@ -7,11 +7,12 @@ fewest lanes and the lowest speed. None of these depends on how a source cut the
 import ast
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
+from otcore.arrays import Ints
 from otcore.sources.osm_filter import MAIN_ROAD_CLASSES
 
 KMH_PER_MPH = 1.609344
@@ -24,6 +25,8 @@ _CLASS_RANK = {
 }
 _BLANK = {"", "nan", "none", "null", "<na>", "n/a"}
 _NUMBER = re.compile(r"(?<![\w:.,-])(\d+(?:[.,]\d+)?)\s*(mph|knots)?", re.IGNORECASE)
+_YES = ("yes", "true", "1", "1.0", "y", "t")
+_DIRECTIONS = dict.fromkeys((*_YES, "ft"), 1) | dict.fromkeys(("-1", "-1.0", "reverse", "tf"), -1)
 _SPEED_UNITS = {"": 1.0, "mph": KMH_PER_MPH, "knots": 1.852}
 
 
@@ -56,7 +59,16 @@ def parse_speed(value: Any, unit: float = 1.0) -> float:
 
 def parse_flag(value: Any) -> bool:
     """Say whether a value means yes."""
-    return any(item.lower() in ("yes", "true", "1", "1.0", "y", "t") for item in _items(value))
+    return any(item.lower() in _YES for item in _items(value))
+
+
+def parse_directions(oneway: Sequence[str], junction: Sequence[str]) -> Ints:
+    """Return 1 for a road that is one-way as drawn, -1 for the other way, and 0 for both."""
+    # Next to B for both, F and T stand for from and to, and not for false and true.
+    codes = _DIRECTIONS | ({"f": 1, "t": -1} if "B" in oneway else {})
+    direction = np.array([codes.get(value.lower(), 0) for value in oneway], dtype=np.int64)
+    roundabout = np.array([value == "roundabout" for value in junction], dtype=bool)
+    return np.where(roundabout & (direction == 0), 1, direction)
 
 
 def is_blank(value: Any) -> bool:

@@ -32,6 +32,8 @@ def clean(draft: Draft, *, main_roads: bool = False) -> Network:
     draft = replace(draft, roads=draft.roads.reset_index(drop=True), notes=list(draft.notes))
     if main_roads:
         _keep_main_roads(draft)
+    _refuse_oversized(draft)
+    _turn_forwards(draft)
     _complete_lines(draft)
     _complete_lengths(draft)
     _contract_zero_lengths(draft)
@@ -50,6 +52,26 @@ def _keep_main_roads(draft: Draft) -> None:
         )
     draft.roads = draft.roads[main].reset_index(drop=True)
     draft.notes.append(Note("Kept only the main roads, from motorway to tertiary."))
+
+
+def _refuse_oversized(draft: Draft) -> None:
+    """Count the junctions that are sure to remain, ahead of the slower steps."""
+    if draft.n_nodes <= limits.MAX_JUNCTIONS:
+        return
+    low, high = np.sort(draft.roads[["u", "v"]].to_numpy(), axis=1).T
+    pairs = pd.unique((low * draft.n_nodes + high)[low != high])
+    neighbours = np.bincount(np.concatenate(np.divmod(pairs, draft.n_nodes)), None, draft.n_nodes)
+    lasting = (neighbours != 2) | (not draft.simplify)
+    # Each contraction takes a junction away.
+    contracted = (draft.roads["length"] == 0).sum()
+    part = connected_labels(draft.n_nodes, low, high)
+    limits.check_junctions(int(np.bincount(part, lasting).max() - contracted))
+
+
+def _turn_forwards(draft: Draft) -> None:
+    ends = draft.roads[["u", "v"]].to_numpy()
+    backwards = draft.roads.pop("backwards").to_numpy(dtype=bool)
+    draft.roads[["u", "v"]] = np.where(backwards[:, None], ends[:, ::-1], ends)
 
 
 def _complete_lines(draft: Draft) -> None:

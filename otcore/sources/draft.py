@@ -52,11 +52,13 @@ def road_table(u: ArrayLike, v: ArrayLike, **columns: Any) -> pd.DataFrame:
 
     The columns are ``length`` (metres; NaN to have it measured), ``line`` (a LineString in
     longitude and latitude, either way round; None if straight), ``name``, ``highway``, ``lanes``,
-    ``speed`` (km/h) and ``oneway`` (whether the row stands for travel from u to v only).
+    ``speed`` (km/h), ``oneway`` (whether the row stands for travel from u to v only) and
+    ``backwards`` (whether that is from v to u instead).
     """
     ends = {"u": np.asarray(u, dtype=np.int64), "v": np.asarray(v, dtype=np.int64)}
     numbers = dict.fromkeys(("length", "lanes", "speed"), np.nan)
-    defaults = {**numbers, "line": None, "name": "", "highway": "", "oneway": False}
+    flags = dict.fromkeys(("oneway", "backwards"), False)
+    defaults = {**numbers, **flags, "line": None, "name": "", "highway": ""}
     return pd.DataFrame(ends | defaults | columns)
 
 

@@ -8,16 +8,25 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from otcore import geo
 from otcore.arrays import Floats, Ints
 from otcore.errors import InputError, LimitError
 from otcore.network import OSM_CREDIT, Note
 from otcore.sources import limits, tables
-from otcore.sources.crs import WGS84, choose_crs, shapes_to_lonlat, to_lonlat
+from otcore.sources.crs import WGS84, choose_crs, looks_like_degrees, shapes_to_lonlat, to_lonlat
 from otcore.sources.draft import Draft, Shapes, counted, road_table
 from otcore.sources.files import InputFile
-from otcore.sources.graphs import parse_lines
-from otcore.sources.lines import LINE_HEADERS, ROAD_WORDS, draft_from_lines
-from otcore.sources.road_columns import OSM_ID_HEADERS, apply_lengths, describe_roads, end_columns
+from otcore.sources.graphs import parse_lines, parse_wkt
+from otcore.sources.lines import LINE_HEADERS, draft_from_lines
+from otcore.sources.road_columns import (
+    NODE_WORDS,
+    OSM_ID_HEADERS,
+    ROAD_WORDS,
+    describe_roads,
+    end_columns,
+)
+from otcore.sources.road_lengths import apply_lengths
+from otcore.sources.road_selection import model_links
 from otcore.sources.tables import Table, quoted
 
 _WKT_HEADERS = ("geometry", "wkt", "geom", "the_geom", "shape")
@@ -32,13 +41,16 @@ _KNOWN = (
     *tables.Y_HEADERS,
     *("geometry_id", "link_id"),
 )
-_NODE_WORDS = re.compile("node|junction|vert|stop", re.IGNORECASE)
-#: What GMNS's `allowed_uses` must mention for a link to serve each mode.
-_USES = {
-    "drive": re.compile(r"\b(all|auto|car|drive|sov|hov\d?|truck)\b|^$", re.IGNORECASE),
-    "bike": re.compile(r"\b(all|bike|bicycle)\b|^$", re.IGNORECASE),
-    "walk": re.compile(r"\b(all|walk|ped|pedestrian)\b|^$", re.IGNORECASE),
-}
+#: The headers of x and y at a road's start, and then at its end.
+_END_POSITIONS = tuple(
+    tuple(pattern.format(end=end, axis=axis) for end in ends for axis in axes)
+    for axes in (("lon", "lat"), ("lng", "lat"), ("longitude", "latitude"), ("x", "y"))
+    for ends in (("from", "to"), ("start", "end"), ("source", "target"), ("1", "2"))
+    for pattern in ("{end}_{axis}", "{axis}_{end}")
+)
+_TNTP_HEADER = re.compile(rb"\A.*<END OF METADATA>.*?~", re.DOTALL)
+#: A shape whose end is more than this many metres from its node belongs to another road.
+_STRAY_METRES = 500.0
 
 
 def read_edge_tables(files: Sequence[InputFile], title: str, *, crs: Any, mode: str) -> Draft:
@@ -46,7 +58,7 @@ def read_edge_tables(files: Sequence[InputFile], title: str, *, crs: Any, mode: 
     found, failure = _read_all(files)
     settings = _settings(found)
     edges = _pick(found, lambda t: bool(end_columns(t)), ROAD_WORDS, "edge")
-    nodes = _pick([t for t in found if t is not edges], _has_positions, _NODE_WORDS, "node")
+    nodes = _pick([t for t in found if t is not edges], _has_positions, NODE_WORDS, "node")
     if edges and nodes:
         draft = _from_nodes_and_edges(nodes, edges, found, settings, crs, mode)
     elif failure:
@@ -66,9 +78,10 @@ def _read_all(files: Sequence[InputFile]) -> tuple[list[Table], InputError | Non
     failure = None
     for file in sorted(files, key=lambda file: file.suffix == ".txt"):
         try:
-            data = file.path.read_bytes()
+            limits.check_text_size(file.path.stat().st_size, file.name)
+            known = (*_KNOWN, *(header for headers in _END_POSITIONS for header in headers))
             found += tables.read_tables(
-                data, file.name, known=_KNOWN, max_rows=limits.MAX_ROAD_PIECES
+                _content(file), file.name, known=known, max_rows=limits.MAX_ROAD_PIECES
             )
         except InputError as error:
             if isinstance(error, LimitError) or file.stem.lower() in ("geometry", "config"):
@@ -76,6 +89,19 @@ def _read_all(files: Sequence[InputFile]) -> tuple[list[Table], InputError | Non
             if file.suffix != ".txt" or len(found) == 0:
                 failure = failure or error
     return found, failure
+
+
+def _content(file: InputFile) -> bytes:
+    """Return a table's bytes. TNTP's lose their preamble and semicolons, and keep their lines."""
+    data = file.path.read_bytes()
+    preamble = _TNTP_HEADER.match(data[:10_000])
+    if not preamble and file.suffix != ".tntp":
+        return data
+    if preamble:
+        data = b"\n" * preamble[0].count(b"\n") + data[preamble.end() :]
+    lines = [line.replace(b";", b"").strip() for line in data.splitlines()]
+    # Older files have spaces inside their headers, so spaces separate only where tabs do not.
+    return b"\n".join(line if b"\t" in line else b"\t".join(line.split()) for line in lines)
 
 
 def _pick(
@@ -131,7 +157,15 @@ def _has_positions(table: Table) -> bool:
 
 
 def _has_lines(table: Table) -> bool:
-    return _has_wkt(table, "LINESTRING")
+    return _has_wkt(table, "LINESTRING") or bool(_end_positions(table))
+
+
+def _end_positions(table: Table) -> list[str]:
+    """Return the four headers that give both ends of each road, if the table has them."""
+    for names in _END_POSITIONS:
+        if len(headers := [header for name in names if (header := table.find(name))]) == 4:
+            return headers
+    return []
 
 
 def _has_wkt(table: Table, kind: str) -> bool:
@@ -145,16 +179,21 @@ def _from_nodes_and_edges(
     ids, xy, in_degrees = _read_nodes(nodes)
     declared = WGS84 if in_degrees else settings.get("crs")
     system, notes = choose_crs(xy, nodes.label, declared=declared, given=crs)
-    edges = _for_mode(edges, mode, notes)
+    wanted, left_out = model_links(edges, mode)
+    edges = edges if wanted.all() else edges.select(np.flatnonzero(wanted).tolist())
     u, v = (_node_numbers(edges, header, ids, nodes) for header in end_columns(edges)[0])
+    lonlat = to_lonlat(xy, system)
     lines = parse_lines(_wkt_of_edges(edges, found))
     if len(points := shapely.get_coordinates(lines)):
-        # Shapes may be projected even though the nodes come with longitude and latitude.
-        own, _ = choose_crs(points, edges.label, declared=system, given=crs)
-        lines = shapes_to_lonlat(lines, own)
-    described = describe_roads(edges, speed_unit=settings.get("speed", ""))
-    draft = Draft(road_table(u, v, line=lines, **described), ids.tolist(), to_lonlat(xy, system))
-    draft.notes = notes
+        # Either the nodes or the shapes may be projected while the others are in degrees.
+        declared = WGS84 if system.is_projected and looks_like_degrees(points) else system
+        lines = shapes_to_lonlat(
+            lines, choose_crs(points, edges.label, declared=declared, given=crs)[0]
+        )
+        notes += _drop_stray_lines(lines, lonlat[u], lonlat[v])
+    described, assumed = describe_roads(edges, speed_unit=settings.get("speed", ""))
+    draft = Draft(road_table(u, v, line=lines, **described), ids.tolist(), lonlat)
+    draft.notes = notes = notes + left_out + assumed
     draft.credit = OSM_CREDIT if edges.find(*OSM_ID_HEADERS) else ""
     apply_lengths(draft, edges, unit=settings.get("long_length", ""))
     if unused := len(ids) - len(np.union1d(u, v)):
@@ -163,7 +202,7 @@ def _from_nodes_and_edges(
 
 
 def _read_nodes(table: Table) -> tuple[pd.Index, Floats, bool]:
-    header = table.require("node ids", *tables.ID_HEADERS, "name")
+    header = table.require("node ids", *tables.ID_HEADERS, "n", "no", "name")
     ids = pd.Index(table.ids(header))
     if "" in ids:
         row = int((ids == "").argmax())
@@ -191,9 +230,9 @@ def _wkt_points(table: Table) -> Floats:
 
 
 def _wkt_shapes(table: Table) -> Shapes:
-    texts = np.array(table.text(table.require("shapes", *_WKT_HEADERS)), dtype=object)
-    shapes = shapely.from_wkt(texts, on_invalid="ignore")
-    bad = shapely.is_missing(shapes) & (texts != "")
+    texts = table.text(table.require("shapes", *_WKT_HEADERS))
+    shapes = parse_wkt(texts)
+    bad = shapely.is_missing(shapes) & (np.array(texts, dtype=object) != "")
     if bad.any():
         raise InputError(f"{table.where(int(bad.argmax()))}: the shape is not WKT. Correct it.")
     return shapes
@@ -211,19 +250,17 @@ def _node_numbers(edges: Table, header: str, ids: pd.Index, nodes: Table) -> Int
     return numbers
 
 
-def _for_mode(edges: Table, mode: str, notes: list[Note]) -> Table:
-    header = edges.find("allowed_uses")
-    uses = edges.text(header) if header else []
-    rows = [row for row, text in enumerate(uses) if _USES[mode].search(text)]
-    if len(rows) == len(uses):
-        return edges
-    if not rows:
-        raise InputError(
-            f"No link in {edges.label} allows the mode {mode}. Choose another mode, or delete "
-            "the column allowed_uses."
-        )
-    notes.append(Note(f"Left out {counted(len(uses) - len(rows), 'link')} closed to {mode}."))
-    return edges.select(rows)
+def _drop_stray_lines(lines: Shapes, starts: Floats, ends: Floats) -> list[Note]:
+    rows = np.flatnonzero(~shapely.is_missing(lines))
+    tips = [shapely.get_coordinates(shapely.get_point(lines[rows], i)) for i in (0, -1)]
+    gaps = [
+        np.maximum(geo.distance(*a.T, *starts[rows].T), geo.distance(*b.T, *ends[rows].T))
+        for a, b in (tips, tips[::-1])
+    ]
+    stray = rows[np.minimum(*gaps) > _STRAY_METRES]
+    lines[stray] = None
+    text = f"Drew {counted(len(stray), 'road')} straight, as the shape ends far from the nodes."
+    return [Note(text, warning=True)] if len(stray) else []
 
 
 def _wkt_of_edges(edges: Table, found: Sequence[Table]) -> list[str]:
@@ -240,7 +277,13 @@ def _wkt_of_edges(edges: Table, found: Sequence[Table]) -> list[str]:
 
 
 def _from_lines(table: Table, declared: Any, crs: Any, mode: str) -> Draft:
-    shapes = _wkt_shapes(table)
+    if _has_wkt(table, "LINESTRING"):
+        shapes = _wkt_shapes(table)
+    else:
+        headers = _end_positions(table)
+        ends = np.column_stack([table.numbers(h, required=True, degrees=True) for h in headers])
+        shapes = shapely.linestrings(ends.reshape(-1, 2, 2))
+        declared = WGS84 if "lat" in headers[1].lower() else declared
     points = shapely.get_coordinates(shapes)
     if not len(points):
         raise InputError(f"{table.label} has only empty lines. Give each road its coordinates.")

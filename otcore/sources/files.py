@@ -23,7 +23,7 @@ from otcore.errors import InputError
 from otcore.sources import limits
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".tntp")
 
 #: What an uploader should accept. Among several files, those named otherwise are passed over.
 NETWORK_EXTENSIONS = (
@@ -41,6 +41,7 @@ _SIGNATURES = {
     b"\x00\x00\x27\x0a": "shapefile",
 }
 _XML_ROOT = re.compile(rb"<(?:\w+:)?(osm|graphml)[\s>/]")
+_JSON_LIST = re.compile(rb'"(elements|features)"\s*:\s*\[')
 _DAMAGE = (OSError, EOFError, ValueError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 #: Enough for a gzipped file in a zip, and too little for an archive that contains itself.
 _MAX_DEPTH = 2
@@ -73,12 +74,22 @@ class InputFile:
         if self.suffix in SHAPEFILE_PARTS[1:]:
             return "companion"
         kind = next((kind for mark, kind in _SIGNATURES.items() if start.startswith(mark)), None)
-        if kind == "zip" and (self.suffix == ".xlsx" or b"[Content_Types].xml" in start):
+        if kind == "zip" and (self.suffix == ".xlsx" or _is_workbook(self.path)):
             return "table"
         if b"OSMHeader" in start[:32]:
             return "pbf"
         table = self.suffix in (*TABLE_SUFFIXES, ".xls")
         return kind or _text_kind(start) or ("table" if table else "unknown")
+
+    def blocks(self) -> Iterator[bytes]:
+        """Yield the content, a megabyte at a time."""
+        with self.path.open("rb") as stream:
+            while block := stream.read(limits.MEGABYTE):
+                yield block
+
+    def count(self, text: bytes) -> int:
+        """Count a text without parsing the file. One that spans two blocks is missed."""
+        return sum(block.count(text) for block in self.blocks())
 
 
 def damaged(name: str, what: str) -> InputError:
@@ -112,16 +123,25 @@ def new_path(scratch: Path) -> Path:
 def local_files(path: Path) -> list[InputFile]:
     """Return a file, a Shapefile with its companions, or the usable files in a folder."""
     if path.is_dir():
-        found = [p for p in sorted(path.iterdir()) if p.is_file() and _is_wanted(p.name)]
+        # Early OSMnx puts the nodes and the edges in a folder each.
+        found = _wanted_in(path, "*") or _wanted_in(path, "*/*")
+        limits.check_archive_files(len(found), f"The folder {path}")
         if not found:
             raise InputError(f"The folder {path} holds no network files. Choose another.")
-    elif path.suffix.lower() == ".shp":
+        return [InputFile(p.absolute(), display_name(str(p.relative_to(path)))) for p in found]
+    if path.suffix.lower() in SHAPEFILE_PARTS:
         siblings = (p for p in sorted(path.parent.iterdir()) if p.stem == path.stem)
         found = [p for p in siblings if p.suffix.lower() in SHAPEFILE_PARTS]
     else:
         found = [path]
     # Absolute, because the libraries take a path like "http:x" for an address.
     return [InputFile(p.absolute(), display_name(p.name)) for p in found]
+
+
+def _wanted_in(folder: Path, pattern: str) -> list[Path]:
+    return [
+        path for path in sorted(folder.glob(pattern)) if path.is_file() and _is_wanted(path.name)
+    ]
 
 
 def unpack(files: Sequence[InputFile], scratch: Path) -> list[InputFile]:
@@ -160,7 +180,9 @@ class _Unpacker:
     def _decompress(self, file: InputFile) -> InputFile:
         opener: Callable[[Path], Any] = gzip.open if file.kind == "gzip" else bz2.open
         with opener(file.path) as stream:
-            return InputFile(self._copy(stream, file.name), re.sub(r"\.(gz|bz2)$", "", file.name))
+            return InputFile(
+                self._copy(stream, file.name), re.sub(r"(?i)\.(gz|bz2)$", "", file.name)
+            )
 
     def _unzip(self, file: InputFile) -> list[InputFile]:
         with zipfile.ZipFile(file.path) as archive:
@@ -207,10 +229,21 @@ def _is_wanted(name: str) -> bool:
     return path.suffix in NETWORK_EXTENSIONS and not path.name.startswith((".", "~$"))
 
 
+def _is_workbook(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return "xl/workbook.xml" in archive.namelist()
+    except (*_DAMAGE, RuntimeError):
+        return False
+
+
 def _text_kind(start: bytes) -> str | None:
     # Without its zero bytes and byte-order mark, UTF-16 markup reads as ASCII.
     text = start.replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe\x1e \t\r\n")
-    if text.startswith(b"<"):
+    if text.startswith(b"<") and b"<END OF METADATA>" not in text:
         root = _XML_ROOT.search(text)
         return root[1].decode() if root else "unknown"
-    return "json" if text.startswith(b"{") else None
+    if text.startswith(b"{"):
+        first_list = _JSON_LIST.search(text)
+        return "overpass" if first_list and first_list[1] == b"elements" else "json"
+    return "json" if text.startswith(b"[") and b'"Feature"' in text else None

@@ -1,6 +1,5 @@
 """GeoJSON, read without GDAL, which would fetch a CRS that the file gives as a link."""
 
-import json
 from typing import Any
 
 import numpy as np
@@ -12,42 +11,29 @@ from otcore.errors import InputError
 from otcore.network import Note
 from otcore.sources import limits
 from otcore.sources.draft import Shapes
-from otcore.sources.files import InputFile, damaged
-from otcore.sources.table_rows import decode
-
-_MALFORMED = (AttributeError, LookupError, TypeError, ValueError, OverflowError, RecursionError)
+from otcore.sources.files import InputFile
+from otcore.sources.json_files import MALFORMED, read_json
 
 
 def read_geojson(file: InputFile) -> tuple[pd.DataFrame, Shapes, str, list[Note]]:
     """Return the features' properties and geometries, the file's CRS, and what was assumed."""
-    try:
-        text, assumed = decode(file.path.read_bytes().replace(b"\x1e{", b"{"), file.name)
-        document = _parse(text)
-    except (ValueError, RecursionError):
-        raise damaged(file.name, "GeoJSON") from None
+    limits.check_road_pieces(file.count(b'"Feature"'))
+    document, notes = read_json(file, "GeoJSON")
+    if isinstance(document, list):
+        document = {"features": document}
     features = _features(document, file.name)
     limits.check_road_pieces(len(features))
     shapes = np.empty(len(features), dtype=object)
     rows = []
     for index, feature in enumerate(features):
         try:
-            shapes[index] = _geometry(feature["geometry"])
+            shapes[index] = _geometry(feature.get("geometry"))
             rows.append(dict(feature.get("properties") or {}))
-        except (*_MALFORMED, shapely.errors.ShapelyError):
+        except (*MALFORMED, shapely.errors.ShapelyError):
             raise InputError(
                 f"{file.name}, feature {index + 1} is not valid GeoJSON. Correct or delete it."
             ) from None
-    note = Note(f"{file.name} is not UTF-8, so it was read as Windows-1252.")
-    return pd.DataFrame(rows, index=range(len(rows))), shapes, _crs(document), [note] * assumed
-
-
-def _parse(text: str) -> Any:
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        if error.msg != "Extra data":
-            raise
-    return {"features": [json.loads(line) for line in text.split("\n") if line.strip()]}
+    return pd.DataFrame(rows, index=range(len(rows))), shapes, _crs(document), notes
 
 
 def _features(document: dict[str, Any], name: str) -> list[Any]:
@@ -67,10 +53,23 @@ def _geometry(value: Any) -> Any:
     if not value:
         return None
     if value["type"] == "LineString":
-        # A fourth number is a measure, which Shapely refuses; it refuses a lone point as well.
-        points = [point[:3] for point in value["coordinates"]]
-        return shapely.linestrings(points) if len(points) > 1 else None
+        return _line(value["coordinates"])
+    if value["type"] == "MultiLineString":
+        return shapely.MultiLineString(list(filter(None, map(_line, value["coordinates"]))))
+    if value["type"] == "GeometryCollection":
+        return shapely.GeometryCollection(list(filter(None, map(_geometry, value["geometries"]))))
     return shape(value)
+
+
+def _line(points: list[Any]) -> Any:
+    """Keep heights only if every point has one. A fourth number is a measure, and is dropped."""
+    if len(points) < 2:
+        return None
+    width = 3 if all(len(point) > 2 and point[2] is not None for point in points) else 2
+    coordinates = np.array([point[:width] for point in points], dtype=np.float64)
+    if not np.isfinite(coordinates[:, :2]).all():
+        raise ValueError(points)
+    return shapely.linestrings(coordinates)
 
 
 def _crs(document: dict[str, Any]) -> str:

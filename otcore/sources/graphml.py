@@ -7,9 +7,10 @@ import io
 import json
 import math
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
-from xml.etree.ElementTree import Element, ParseError, iterparse
+from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
 import networkx as nx
 import numpy as np
@@ -21,7 +22,7 @@ from otcore.sources import limits
 from otcore.sources.draft import Draft, to_points
 from otcore.sources.files import InputFile, damaged
 from otcore.sources.graphs import draft_from_parts
-from otcore.sources.safe_xml import refuse_entities
+from otcore.sources.safe_xml import xml_text
 
 Values = dict[str, str]
 
@@ -38,9 +39,10 @@ class _Document:
 
 def read_graphml(file: InputFile, *, crs: Any = None) -> Draft | Network:
     """Return a draft or, for an unchanged file from `graphml_bytes`, the network it came from."""
-    refuse_entities(file)
+    limits.check_road_pieces(file.count(b"<edge "))
+    chunks, notes = xml_text(file)
     try:
-        document = _parse(file)
+        document = _parse(chunks)
     except (ParseError, KeyError):
         raise damaged(file.name, "GraphML") from None
     if network := _restore(document):
@@ -52,6 +54,7 @@ def read_graphml(file: InputFile, *, crs: Any = None) -> Draft | Network:
             "an x and a y (longitude and latitude), as osmnx.save_graphml does."
         )
     draft.credit = document.header.get("credit", draft.credit)
+    draft.notes[:0] = notes
     return draft
 
 
@@ -72,7 +75,17 @@ def graphml_bytes(network: Network) -> bytes:
     return stream.getvalue()
 
 
-def _parse(file: InputFile) -> _Document:
+def _elements(chunks: Iterable[str]) -> Iterator[Element]:
+    """Yield each element as it ends."""
+    parser: Any = XMLPullParser()
+    for chunk in chunks:
+        parser.feed(chunk)
+        yield from (element for _, element in parser.read_events())
+    parser.close()
+    yield from (element for _, element in parser.read_events())
+
+
+def _parse(chunks: Iterable[str]) -> _Document:
     document = _Document()
     names: Values = {}
     defaults: dict[str, Values] = {"node": {}, "edge": {}}
@@ -81,24 +94,23 @@ def _parse(file: InputFile) -> _Document:
         pairs = ((child.get("key"), child.text) for child in element)
         return {names.get(key, key): text for key, text in pairs if key and text}
 
-    with file.path.open("rb") as stream:
-        for _, element in iterparse(stream):
-            tag, own = element.tag.rpartition("}")[2], element.attrib
-            if tag == "key":
-                names[own["id"]] = name = own.get("attr.name", own["id"]).lower()
-                if default := element.findtext("{*}default"):
-                    defaults.setdefault(own.get("for", ""), {})[name] = default
-            elif tag == "node":
-                document.nodes[own["id"]] = defaults[tag] | values(element)
-                limits.check_shape_points(len(document.nodes))
-            elif tag == "edge":
-                row = defaults[tag] | values(element)
-                document.edges.append((own["source"], own["target"], row))
-                limits.check_road_pieces(len(document.edges))
-            elif tag == "graph":
-                document.header = {"name": own.get("name", ""), **values(element)}
-            if tag in ("node", "edge"):
-                element.clear()
+    for element in _elements(chunks):
+        tag, own = element.tag.rpartition("}")[2], element.attrib
+        if tag == "key":
+            names[own["id"]] = name = own.get("attr.name", own["id"]).lower()
+            if default := element.findtext("{*}default"):
+                defaults.setdefault(own.get("for", ""), {})[name] = default
+        elif tag == "node":
+            document.nodes[own["id"]] = defaults[tag] | values(element)
+            limits.check_shape_points(len(document.nodes))
+        elif tag == "edge":
+            row = defaults[tag] | values(element)
+            document.edges.append((own["source"], own["target"], row))
+            limits.check_road_pieces(len(document.edges))
+        elif tag == "graph":
+            document.header = {"name": own.get("name", ""), **values(element)}
+        if tag in ("node", "edge"):
+            element.clear()
     return document
 
 

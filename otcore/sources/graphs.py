@@ -102,10 +102,22 @@ def _positions(draft: Draft, nodes: Sequence[Attributes], keys: tuple[str, str])
     return xy
 
 
+def parse_wkt(texts: Sequence[str | None]) -> Shapes:
+    """Return geometries, with None for what is not WKT. PostGIS's ``SRID=…;`` is passed over."""
+    bare = [text.rpartition(";")[2] if text else None for text in texts]
+    try:
+        with np.errstate(invalid="ignore", over="ignore"):
+            return shapely.from_wkt(np.array(bare, dtype=object), on_invalid="ignore")
+    except NotImplementedError:
+        raise InputError(
+            "Some shapes are arcs, which WKT columns may not hold. Convert them to straight "
+            "segments, or save the roads as a GeoPackage."
+        ) from None
+
+
 def parse_lines(values: Sequence[Any]) -> Shapes:
     """Return LineStrings from geometries or WKT, with None for whatever is not one line."""
-    texts = np.array([value if isinstance(value, str) else None for value in values], dtype=object)
-    lines = shapely.from_wkt(texts, on_invalid="ignore")
+    lines = parse_wkt([value if isinstance(value, str) else None for value in values])
     for index, value in enumerate(values):
         if isinstance(value, shapely.Geometry):
             lines[index] = value

@@ -6,6 +6,8 @@ MEGABYTE = 1024 * 1024
 
 MAX_UPLOAD_BYTES = 200 * MEGABYTE
 MAX_UNPACKED_BYTES = 1024 * MEGABYTE
+#: For JSON and tables, which take about ten times their size in memory.
+MAX_TEXT_BYTES = 300 * MEGABYTE
 MAX_ARCHIVE_FILES = 1_000
 MAX_JUNCTIONS = 300_000
 #: Counted as read, when each direction and each piece of a road may still be its own row.
@@ -30,6 +32,15 @@ def check_unpacked_size(size: int, name: str) -> None:
         raise LimitError(
             f"{name} holds more than the limit of {MAX_UNPACKED_BYTES / MEGABYTE:,.0f} MB "
             f"of unpacked data. {_REMEDY}"
+        )
+
+
+def check_text_size(size: int, name: str) -> None:
+    """Refuse a JSON file or a table of more than `MAX_TEXT_BYTES`."""
+    if size > MAX_TEXT_BYTES:
+        raise LimitError(
+            f"{name} is over the limit of {MAX_TEXT_BYTES / MEGABYTE:,.0f} MB for JSON and "
+            "tables. Save it as a GeoPackage, or cut out a smaller area."
         )
 
 

@@ -1,7 +1,5 @@
-"""Networks from map layers: a layer of lines, with or without a layer of nodes."""
+"""Networks from lines, which connect by their node ids or by where they meet."""
 
-import re
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -13,85 +11,53 @@ from otcore.arrays import Bools, Floats, Ints
 from otcore.errors import InputError
 from otcore.network import OSM_CREDIT, Note
 from otcore.sources import attributes
-from otcore.sources.cleaning import LARGE_SHARE
+from otcore.sources.cleaning import DECIMALS, LARGE_SHARE
 from otcore.sources.draft import Draft, Shapes, counted, road_table
-from otcore.sources.noding import SNAP_METRES, join_lines
-from otcore.sources.osm_filter import FILTER_KEYS, is_road
-from otcore.sources.road_columns import (
-    OSM_ID_HEADERS,
-    ROAD_HEADERS,
-    apply_lengths,
-    describe_roads,
-    end_columns,
-)
-from otcore.sources.tables import ID_HEADERS, Table, header_key
-
-ROAD_WORDS = re.compile("edge|link|road|street|cent(er|re)_?line|highway|^lines$", re.IGNORECASE)
+from otcore.sources.noding import join_lines
+from otcore.sources.road_columns import OSM_ID_HEADERS, ROAD_HEADERS, describe_roads, end_columns
+from otcore.sources.road_lengths import apply_lengths
+from otcore.sources.road_selection import SELECTION_HEADERS, model_links, osm_roads
+from otcore.sources.tables import ID_HEADERS, Table
 
 _LEVEL_HEADERS = ("layer", "level", "z_level")
-_END_LEVEL_HEADERS = (("f_zlev", "f_elev", "from_level"), ("t_zlev", "t_elev", "to_level"))
+_END_LEVEL_HEADERS = (
+    ("f_zlev", "f_elev", "from_level", "start_level"),
+    ("t_zlev", "t_elev", "to_level", "end_level"),
+)
 LINE_HEADERS = (
     *ROAD_HEADERS,
     *ID_HEADERS,
-    *FILTER_KEYS,
+    *SELECTION_HEADERS,
     *_LEVEL_HEADERS,
     *(header for headers in _END_LEVEL_HEADERS for header in headers),
     *("bridge", "tunnel"),
 )
 #: Node ids are believed if no line's end is further than this many metres from its node.
 _ID_METRES = 25.0
-
-
-def read_line_layers(layers: Mapping[str, Any], title: str, *, mode: str) -> Draft:
-    """Read the roads among the layers that `vector.read_layers` returns."""
-    name = _road_layer(layers, title)
-    layer = layers[name]
-    node_layers = [other for other in layers.values() if (other.geom_type == "Point").all()]
-    known_nodes = [found for other in node_layers if (found := _node_positions(other)) is not None]
-    table = _as_table(layer, name)
-    draft = draft_from_lines(table, layer.geometry.to_numpy(), known_nodes, mode=mode)
-    draft.title = title
-    draft.notes[:0] = layer.attrs.get("notes", ())
-    if len(layers) > 1 + len(node_layers):
-        draft.notes.insert(0, Note(f"Read the roads from the layer {name}."))
-    return draft
+#: OpenStreetMap's layers go this far up and down.
+_MAX_LAYER = 5
 
 
 def draft_from_lines(
     table: Table, shapes: Shapes, known_nodes: list[pd.DataFrame], *, mode: str
 ) -> Draft:
     """Connect lines by their node ids if they have sound ones, and else by where they meet."""
-    lines, row = _line_parts(shapes)
-    if not len(lines):
+    has_line = np.isin(np.arange(len(shapes)), line_parts(shapes)[1])
+    if not has_line.any():
         raise InputError(f"{table.label} has no lines. Supply the roads as lines.")
-    notes = []
-    if skipped := len(shapes) - len(np.unique(row)):
+    table, shapes = _keep(table, shapes, has_line)
+    wanted, notes = model_links(table, mode)
+    table, shapes = _keep(table, shapes, wanted)
+    if skipped := (~has_line).sum():
         text = f"Left out {counted(skipped, 'feature')} with no line: points, areas or empty."
-        notes.append(Note(text, skipped > LARGE_SHARE * len(shapes)))
-    if not np.array_equal(row, np.arange(len(table))):
-        table = table.select(row.tolist())
-    single = len(np.unique(row)) == len(row)
-    draft = _by_node_ids(table, lines, known_nodes) if single else None
-    draft = draft or _by_position(table, lines, mode)
+        notes.append(Note(text, bool(skipped > LARGE_SHARE * len(has_line))))
+    draft = _by_node_ids(table, shapes, known_nodes) or _by_position(table, shapes, mode)
     draft.notes[:0] = notes
     draft.credit = OSM_CREDIT if _is_from_osm(table) else ""
     return draft
 
 
-def _road_layer(layers: Mapping[str, Any], title: str) -> str:
-    names = [name for name, layer in layers.items() if len(_line_parts(layer.geometry.array)[0])]
-    if not names:
-        raise InputError(f"{title} has only points or areas. Supply the roads as lines.")
-    likely = [name for name in names if ROAD_WORDS.search(name)] or names
-    if len(likely) > 1:
-        raise InputError(
-            f"{title} has several layers of lines ({', '.join(map(repr, likely[:6]))}). "
-            "Save the roads alone, or as the only layer with 'roads' or 'edges' in its name."
-        )
-    return likely[0]
-
-
-def _line_parts(shapes: Any) -> tuple[Shapes, Ints]:
+def line_parts(shapes: Any) -> tuple[Shapes, Ints]:
     """Return every LineString inside the geometries, and the row that it belongs to."""
     parts, row = np.array(shapes, dtype=object), np.arange(len(shapes))
     while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
@@ -101,35 +67,20 @@ def _line_parts(shapes: Any) -> tuple[Shapes, Ints]:
     return parts[is_line], row[is_line]
 
 
-def _as_table(layer: Any, name: str) -> Table:
-    wanted = set(map(header_key, LINE_HEADERS))
-    columns: dict[str, Any] = {
-        str(header): [_cell(value) for value in layer[header].tolist()]
-        for header in layer.columns
-        if header_key(str(header)) in wanted
-    }
-    return Table(name, columns, range(1, len(layer) + 1), unit="feature")
+def _keep(table: Table, shapes: Shapes, rows: Bools) -> tuple[Table, Shapes]:
+    return table if rows.all() else table.select(np.flatnonzero(rows).tolist()), shapes[rows]
 
 
-def _cell(value: Any) -> str | float:
-    if isinstance(value, float) and np.isfinite(value):
-        return value
-    if isinstance(value, np.ndarray):
-        value = value.tolist()
-    return "" if attributes.is_blank(value) else str(value).strip()
-
-
-def _node_positions(layer: Any) -> pd.DataFrame | None:
-    table = _as_table(layer, "nodes")
-    header = table.find(*ID_HEADERS)
-    if header is None or layer.is_empty.any():
-        return None
-    nodes = pd.DataFrame(layer.get_coordinates().to_numpy(), index=table.ids(header))
-    return nodes if nodes.index.is_unique else None
-
-
-def _by_node_ids(table: Table, lines: Shapes, known_nodes: list[pd.DataFrame]) -> Draft | None:
+def _by_node_ids(table: Table, shapes: Shapes, known_nodes: list[pd.DataFrame]) -> Draft | None:
     """Use the first pair of id columns that agrees with where the lines end."""
+    if not end_columns(table):
+        return None
+    several = shapely.get_num_geometries(shapes) > 1
+    merged = shapes.copy()
+    merged[several] = shapely.line_merge(shapes[several])
+    lines, row = line_parts(merged)
+    if not np.array_equal(row, np.arange(len(table))):
+        return None
     tips = np.stack([shapely.get_coordinates(shapely.get_point(lines, i)) for i in (0, -1)], axis=1)
     for start, end in end_columns(table):
         ids = np.column_stack([table.ids(start), table.ids(end)]).ravel()
@@ -137,14 +88,32 @@ def _by_node_ids(table: Table, lines: Shapes, known_nodes: list[pd.DataFrame]) -
         # Columns that never repeat a value link nothing, whatever their name.
         if "" in from_tips.index or (len(from_tips) == len(ids) > 2):
             continue
-        for nodes in (*known_nodes, from_tips):
+        for nodes in (*known_nodes, from_tips, _from_unordered(ids, tips)):
             ends, lonlat = nodes.index.get_indexer(ids).reshape(-1, 2), nodes.to_numpy()
             if (ends >= 0).all() and _ends_agree(lonlat[ends], tips):
-                roads = road_table(*ends.T, line=lines, **describe_roads(table))
-                draft = Draft(roads, nodes.index.tolist(), lonlat)
+                described, notes = describe_roads(table)
+                roads = road_table(*ends.T, line=lines, **described)
+                draft = Draft(roads, nodes.index.tolist(), lonlat, notes=notes)
                 apply_lengths(draft, table)
                 return draft
     return None
+
+
+def _from_unordered(ids: Any, tips: Floats) -> pd.DataFrame:
+    """Place nodes where lines may be drawn from either end, as in OSMnx's undirected layers.
+
+    A node lies at the end that most of its lines share. Of two such ends, it takes the one that
+    fewer lines meet at, since the other is its neighbour's.
+    """
+    node, names = pd.factorize(ids)
+    rounded = tips.reshape(-1, 2).round(DECIMALS)
+    place, places = pd.factorize(rounded[:, 0] + 1j * rounded[:, 1])
+    either = np.concatenate([place, place.reshape(-1, 2)[:, ::-1].ravel()])
+    votes = pd.DataFrame({"node": np.tile(node, 2), "place": either}).value_counts().reset_index()
+    votes["crowd"] = np.bincount(place)[votes["place"]]
+    votes = votes.sort_values(["node", "count", "crowd"], ascending=[True, False, True])
+    chosen = places[votes.drop_duplicates("node")["place"]]
+    return pd.DataFrame(np.column_stack([chosen.real, chosen.imag]), index=names)
 
 
 def _ends_agree(nodes: Floats, tips: Floats) -> bool:
@@ -152,28 +121,26 @@ def _ends_agree(nodes: Floats, tips: Floats) -> bool:
     return bool((np.minimum(forwards, backwards) <= _ID_METRES).all())
 
 
-def _by_position(table: Table, lines: Shapes, mode: str) -> Draft:
-    notes = []
-    if not (wanted := _roads_for_mode(table, mode)).all():
-        if not wanted.any():
-            raise InputError(f"{table.label} has no roads for the mode {mode}. Choose another.")
-        text = f"Left out {counted((~wanted).sum(), 'line')}: not roads for the mode {mode}."
-        notes.append(Note(text))
-        table, lines = table.select(np.flatnonzero(wanted).tolist()), lines[wanted]
+def _by_position(table: Table, shapes: Shapes, mode: str) -> Draft:
+    notes: list[Note] = []
+    if from_osm := _is_from_osm(table):
+        wanted, notes = osm_roads(table, mode)
+        table, shapes = _keep(table, shapes, wanted)
+    lines, row = line_parts(shapes)
     end_levels = np.column_stack([_numbers(table, headers) for headers in _END_LEVEL_HEADERS])
-    roads, source, lonlat, closed = join_lines(lines, _layers(table), end_levels)
+    # In OpenStreetMap a shared vertex is a junction, whatever the levels.
+    joined = join_lines(lines, _layers(table)[row], end_levels[row], flyovers=not from_osm)
+    roads = joined.roads
     if roads.empty:
         raise InputError(f"Every line in {table.label} has length 0. Check its coordinates.")
-    described = pd.DataFrame(describe_roads(table))
-    roads[list(described)] = described.iloc[source].reset_index(drop=True)
+    described, assumed = describe_roads(table)
+    described["oneway"] &= mode != "walk"
+    roads[list(described)] = described.iloc[row[joined.source]].reset_index(drop=True)
     if end_columns(table):
-        notes.append(
-            Note("The node ids are incomplete or do not fit the lines, and were not used.")
-        )
-    if closed:
-        text = f"Closed {counted(closed, 'gap')} of up to {SNAP_METRES:g} m between lines."
+        text = "The node ids are incomplete or do not fit the lines, so lines join where they meet."
         notes.append(Note(text))
-    return Draft(roads, None, lonlat, simplify=_is_in_fragments(table, roads), notes=notes)
+    notes += joined.notes + assumed
+    return Draft(roads, None, joined.lonlat, simplify=_is_in_fragments(table, roads), notes=notes)
 
 
 def _is_in_fragments(table: Table, roads: pd.DataFrame) -> bool:
@@ -187,27 +154,24 @@ def _is_in_fragments(table: Table, roads: pd.DataFrame) -> bool:
 
 
 def _is_from_osm(table: Table) -> bool:
-    return table.find(*OSM_ID_HEADERS) is not None or "@id" in table.headers
-
-
-def _roads_for_mode(table: Table, mode: str) -> Bools:
-    """Filter lines that carry OpenStreetMap's tags as a download would, and keep all others."""
-    highway = table.find("highway", "fclass")
-    if highway is None or not _is_from_osm(table):
-        return np.ones(len(table), dtype=bool)
-    tags = {key: table.text(header) for key in FILTER_KEYS if (header := table.find(key))}
-    tags["highway"] = table.text(highway)
-    rows = (zip(tags, values, strict=True) for values in zip(*tags.values(), strict=True))
-    return np.array([is_road({key: value for key, value in row if value}, mode) for row in rows])
+    header = table.find("id")
+    from_overpass = header is not None and str(table.columns[header][0]).startswith("way/")
+    return from_overpass or table.find(*OSM_ID_HEADERS) is not None or "@id" in table.headers
 
 
 def _layers(table: Table) -> Floats:
+    """Return each line's level: 0 on the ground, 1 for a bridge, -1 for a tunnel."""
+
     def marked(key: str) -> Floats:
         header = table.find(key)
         values = table.text(header) if header else [""] * len(table)
-        return 1.0 * ~np.isin(np.char.lower(values), ["", "no", "n", "false", "f", "0"])
+        unmarked = np.isin(np.char.lower(values), ["no", "n", "false", "f", "0"])
+        return 1.0 * ~(unmarked | attributes.parse_each(values, attributes.is_blank))
 
     layer = np.nan_to_num(_numbers(table, _LEVEL_HEADERS))
+    # With no road on the ground, or some far above it, the column ranks or groups the roads.
+    if layer.all() or np.abs(layer).max() > _MAX_LAYER:
+        layer[:] = 0
     return np.where(layer != 0, layer, marked("bridge") - marked("tunnel"))
 
 

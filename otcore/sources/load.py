@@ -6,13 +6,15 @@ Readers are imported on first use, as the libraries behind them take seconds to 
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from otcore.errors import InputError
-from otcore.network import Network
+from otcore.network import Network, Note
 from otcore.sources import limits
 from otcore.sources.files import (
     NETWORK_EXTENSIONS,
@@ -23,7 +25,7 @@ from otcore.sources.files import (
     scratch_folder,
     unpack,
 )
-from otcore.sources.osm_filter import check_mode
+from otcore.sources.osm_filter import check_mode, is_road
 from otcore.sources.samples import SAMPLES, named_network
 
 if TYPE_CHECKING:
@@ -35,8 +37,13 @@ _FORMATS = (
     "OpenStreetMap XML or PBF, GraphML, a GeoPackage, GeoJSON, a zipped Shapefile, "
     "or node and edge tables (.csv, .xlsx)"
 )
-_WHOLE_NETWORKS = ("osm", "pbf", "graphml")
+_WHOLE_NETWORKS = ("osm", "pbf", "overpass", "graphml")
 _LAYERS = ("geopackage", "json", "shapefile")
+_MODEL_TABLES = {
+    "nodes": re.compile(r"(?i)(.*[\W_])?nodes?"),
+    "edges": re.compile(r"(?i)(.*[\W_])?(links?|edges?|net)"),
+    "extras": re.compile(r"(?i)geometry|config"),
+}
 
 
 def load_network(
@@ -139,25 +146,46 @@ def _load_files(
         raise InputError(f"No file was given. Supply {_FORMATS}.")
     files = unpack(given, scratch)
     title = title or " + ".join(sorted({file.stem for file in given})[:3])
+    return _finish(_read_files(files, scratch, title, crs, mode, main_roads), main_roads)
+
+
+def _read_files(
+    files: list[InputFile], scratch: Path, title: str, crs: Any, mode: str, main_roads: bool
+) -> Draft | Network:
     whole = [file for file in files if file.kind in _WHOLE_NETWORKS]
     layers = [file for file in files if file.kind in _LAYERS]
     tables = [file for file in files if file.kind == "table"]
+    # A model's folder also holds its zones, its description or the extract that it was made from.
+    if named := _model_tables(tables):
+        from otcore.sources.edge_tables import read_edge_tables
+
+        draft = read_edge_tables(named, title, crs=crs, mode=mode)
+        if whole or layers:
+            text = f"Read the node and edge tables, and not {(whole + layers)[0].name}."
+            draft.notes.insert(0, Note(text))
+        return draft
     if whole and len(whole + layers) > 1:
         first, second, *_ = whole + layers
         raise InputError(f"{first.name} and {second.name} are separate networks. Choose one.")
     if whole:
-        return _finish(_read_whole(whole[0], scratch, crs, mode, main_roads), main_roads)
-    # GMNS folders often describe their tables in a JSON file, which is no layer.
-    if layers and not (len(tables) > 1 and all(file.suffix == ".json" for file in layers)):
-        from otcore.sources.lines import read_line_layers
-        from otcore.sources.vector import layers_of
+        return _read_whole(whole[0], scratch, crs, mode, main_roads)
+    if layers:
+        from otcore.sources.road_layers import read_road_layer
+        from otcore.sources.vector import list_layers
 
-        draft = read_line_layers(layers_of(files, scratch, crs=crs), title, mode=mode)
-        return _finish(draft, main_roads)
+        return read_road_layer(list_layers(files, scratch), title, crs=crs, mode=mode)
     _refuse_unusable(files, bool(tables))
     from otcore.sources.edge_tables import read_edge_tables
 
-    return _finish(read_edge_tables(tables, title, crs=crs, mode=mode), main_roads)
+    return read_edge_tables(tables, title, crs=crs, mode=mode)
+
+
+def _model_tables(tables: list[InputFile]) -> list[InputFile]:
+    """Return the tables of a network, if their names tell them from the others."""
+    nodes, edges, extras = (
+        [table for table in tables if name.fullmatch(table.stem)] for name in _MODEL_TABLES.values()
+    )
+    return nodes + edges + extras if nodes and edges else []
 
 
 def _read_whole(
@@ -167,9 +195,16 @@ def _read_whole(
         from otcore.sources.graphml import read_graphml
 
         return read_graphml(file, crs=crs)
-    from otcore.sources.osm import read_osm
+    from otcore.sources import osm, osm_pbf, osm_text
 
-    return read_osm(file, scratch, mode=mode, main_roads=main_roads)
+    wanted = partial(is_road, mode=mode, main_roads=main_roads)
+    if file.kind == "pbf":
+        ways = osm_pbf.read_pbf(file, scratch, wanted)
+    elif file.kind == "overpass":
+        ways = osm_text.read_overpass_json(file, wanted)
+    else:
+        ways = osm_text.read_osm_xml(file, wanted)
+    return osm.draft_from_ways(ways, file, mode=mode, main_roads=main_roads)
 
 
 def _refuse_unusable(files: list[InputFile], has_tables: bool) -> None:

@@ -12,8 +12,9 @@ from scipy.spatial import KDTree
 
 from otcore import geo
 from otcore.arrays import Bools, Floats, Ints
-from otcore.sources.cleaning import DECIMALS
-from otcore.sources.draft import Shapes, cut_at_junctions, measure
+from otcore.network import Note
+from otcore.sources.cleaning import DECIMALS, LARGE_SHARE
+from otcore.sources.draft import Shapes, counted, cut_at_junctions, measure
 from otcore.sources.merging import connected_labels
 
 #: How many metres short of another line, or past it, an end may stop and still join it.
@@ -40,6 +41,11 @@ class _Points:
         """Return how many ways the line leads on from each point."""
         return 2 - np.bincount(self.tips().ravel(), minlength=len(self.line))
 
+    def flat(self) -> Floats:
+        """Return each point in metres east and north."""
+        squeeze = np.cos(np.radians(self.lonlat[:, 1].mean()))
+        return self.lonlat[self.node] * geo.METRES_PER_DEGREE * [squeeze, 1]
+
     def tie(self, first: Ints, second: Ints) -> None:
         """Make one node of each pair of nodes, at the best connected one's position."""
         group = connected_labels(len(self.lonlat), first, second)
@@ -49,9 +55,17 @@ class _Points:
         self.node = leader[group[self.node]]
 
 
-def join_lines(
-    lines: Shapes, layer: Floats, end_levels: Floats
-) -> tuple[pd.DataFrame, Ints, Floats, int]:
+@dataclass
+class Joined:
+    """A `road_table`, the line that each road is cut from, and the nodes' positions."""
+
+    roads: pd.DataFrame
+    source: Ints
+    lonlat: Floats
+    notes: list[Note]
+
+
+def join_lines(lines: Shapes, layer: Floats, end_levels: Floats, *, flyovers: bool) -> Joined:
     """Cut LineStrings into roads between the places where they meet.
 
     Parameters
@@ -62,24 +76,50 @@ def join_lines(
         Each line's level: 0 on the ground, 1 for a bridge, -1 for a tunnel.
     end_levels
         The level of each line's start and end, shape (lines, 2); NaN where unknown.
-
-    Returns
-    -------
-    A `road_table`, the line that each road is cut from, the nodes' positions, and the number of
-    gaps that were closed.
+    flyovers
+        Whether a flyover may share a vertex with the road under it.
     """
     points = _shared_vertices(lines, layer, end_levels)
-    _separate_levels(points)
+    shared = len(points.lonlat)
+    if flyovers:
+        _separate_levels(points, layer)
     tips = points.tips().ravel()
     loose = np.bincount(points.node, points.arms())[points.node[tips]] == 1
     # A short line reaches less far, or it would catch its own neighbours.
     reach = np.repeat(np.minimum(SNAP_METRES, measure(lines) / 2), 2)
-    before = len(np.unique(points.node))
+    before = len(points.lonlat)
     _join_ends(points, tips, reach)
     closed = before - len(np.unique(points.node))
     closed += _join_sides(points, tips[loose], reach[loose], layer)
     roads, first_point = cut_at_junctions(points.line, points.node, points.lonlat)
-    return roads, points.line[first_point], points.lonlat, closed
+
+    notes = []
+    if apart := before - shared:
+        notes.append(Note(f"Kept the levels apart at {counted(apart, 'flyover')}."))
+    if closed:
+        text = f"Closed {counted(closed, 'gap')} of up to {SNAP_METRES:g} m between lines."
+        notes.append(Note(text))
+    if _misses_junctions(roads, len(points.lonlat)):
+        text = (
+            "Some lines cross without a shared vertex, so they count as flyovers and do not "
+            "connect. If they are junctions, split them first (in QGIS, Split with lines)."
+        )
+        notes.append(Note(text, warning=True))
+    return Joined(roads, points.line[first_point], points.lonlat, notes)
+
+
+def _misses_junctions(roads: pd.DataFrame, n_nodes: int) -> bool:
+    """Say whether a large share of the roads is cut off, and yet crosses the rest."""
+    if roads.empty:
+        return False
+    u, v, lines = (roads[column].to_numpy() for column in ("u", "v", "line"))
+    part = connected_labels(n_nodes, u, v)[u]
+    metres = np.bincount(part, measure(lines))
+    if metres.max() >= (1 - LARGE_SHARE) * metres.sum():
+        return False
+    sample = np.flatnonzero(part != metres.argmax())[:1000]
+    one, other = shapely.STRtree(lines).query(lines[sample], "crosses")
+    return bool((part[sample[one]] != part[other]).any())
 
 
 def _shared_vertices(lines: Shapes, layer: Floats, end_levels: Floats) -> _Points:
@@ -90,14 +130,18 @@ def _shared_vertices(lines: Shapes, layer: Floats, end_levels: Floats) -> _Point
     # A bridge comes down at its ends, so its layer says nothing about them.
     points.level[points.tips()] = end_levels
     if np.nan_to_num(xyz[:, 2]).any():
-        points.level = xyz[:, 2] / LEVEL_METRES
+        # Heights may be the terrain's, which leaves it to the levels to tell a bridge.
+        points.level = xyz[:, 2] / LEVEL_METRES + np.where(points.arms() == 2, layer[line], 0)
     return points
 
 
-def _separate_levels(points: _Points) -> None:
+def _separate_levels(points: _Points, layer: Floats) -> None:
     """Give each level its own node where every level carries on past a shared vertex."""
-    order = np.lexsort((points.level, points.node))
-    node, level = points.node[order], points.level[order]
+    levels = points.level.copy()
+    unknown = np.isnan(levels) & np.isin(points.node, _passed_off_the_ground(points, layer))
+    levels[unknown] = layer[points.line[unknown]]
+    order = np.lexsort((levels, points.node))
+    node, level = points.node[order], levels[order]
     starts = (np.diff(node, prepend=-1) > 0) | (np.diff(level, prepend=level[0]) >= 1)
     storey = np.cumsum(starts) - 1
     doubtful = np.isnan(level) | (np.bincount(storey, points.arms()[order])[storey] < 2)
@@ -105,6 +149,19 @@ def _separate_levels(points: _Points) -> None:
     starts &= apart | (np.diff(node, prepend=-1) > 0)
     points.lonlat = points.lonlat[node[starts]]
     points.node[order] = np.cumsum(starts) - 1
+
+
+def _passed_off_the_ground(points: _Points, layer: Floats) -> Ints:
+    """Return the nodes that a bridge or a tunnel runs through, whole or cut in two there."""
+    raised = layer[points.line] != 0
+    tips = points.tips()[layer != 0]
+    flat = points.flat()
+    step = flat[tips + np.array([1, -1])] - flat[tips]
+    heading = np.exp(1j * np.arctan2(step[..., 1], step[..., 0])).ravel()
+    ends = pd.Series(heading).groupby(points.node[tips].ravel()).agg(["size", "sum"])
+    # Two bridges that land together leave at an angle; the halves of one leave back to back.
+    straight_on = ends.index[(ends["size"] == 2) & (ends["sum"].abs() < 0.5)]
+    return np.concatenate([points.node[raised & (points.arms() == 2)], straight_on])
 
 
 def _join_ends(points: _Points, tips: Ints, reach: Floats) -> None:
@@ -124,8 +181,7 @@ def _join_ends(points: _Points, tips: Ints, reach: Floats) -> None:
 
 def _join_sides(points: _Points, tips: Ints, reach: Floats, layer: Floats) -> int:
     """Join loose ends to the side of the nearest line, and return how many were joined."""
-    scale = geo.METRES_PER_DEGREE * np.array([np.cos(np.radians(points.lonlat[:, 1].mean())), 1])
-    flat = points.lonlat[points.node] * scale
+    flat = points.flat()
     which, step = _steps_near(points, flat, tips)
     tip = tips[which]
     along = flat[step + 1] - flat[step]

@@ -1,197 +1,88 @@
-"""OpenStreetMap extracts, as XML or PBF.
+"""From OpenStreetMap's ways, in whichever format they came, to roads between junctions."""
 
-Visiting each node of each way from Python takes several times longer than reading the file. So
-libosmium writes the highways, with their nodes' positions, in its one-line-per-way OPL format,
-and that text is parsed in bulk.
-"""
-
-import io
-import re
-from collections.abc import Iterator
-from functools import lru_cache
-from pathlib import Path
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
-import osmium
 import pandas as pd
 
 from otcore.arrays import Floats, Ints
 from otcore.errors import InputError
 from otcore.network import OSM_CREDIT, Note
-from otcore.sources import attributes, limits
+from otcore.sources import attributes
 from otcore.sources.draft import Draft, counted, cut_at_junctions
-from otcore.sources.files import InputFile, damaged, new_path
-from otcore.sources.osm_filter import is_road
-from otcore.sources.safe_xml import refuse_entities
+from otcore.sources.files import InputFile
 
 Tags = dict[str, str]
-
-_ESCAPED = re.compile("%([0-9a-f]+)%")
-_NODES_TO_CSV = bytes.maketrans(b",xy", b"\n,,")
-_BACKWARDS = ("-1", "reverse", "T")
-_FORWARDS = ("yes", "true", "1", "F")
+#: Says whether a way with these tags is a road.
+Wanted = Callable[[Tags], bool]
 
 
-def read_osm(file: InputFile, scratch: Path, *, mode: str, main_roads: bool) -> Draft:
-    """Read the ways that a download for this mode would hold, split wherever a node is absent."""
-    if file.kind == "pbf":
-        limits.check_unpacked_size(_unpacked_size(file), file.name)
-    else:
-        refuse_entities(file)
-    source, listing = osmium.io.File(str(file.path), file.kind), new_path(scratch)
-    try:
-        _list_highways(source, listing)
-        tags, node_lists, others = _select_roads(listing, mode, main_roads)
-        if not tags:
-            raise InputError(
-                f"{file.name} has no {'main ' * main_roads}roads for the mode {mode}. "
-                "Choose another mode, or an extract that includes highways."
-            )
-        way, ids, lonlat = _parse_nodes(node_lists)
-        _place_unsaved_nodes(source, ids, lonlat)
-    except InputError:
-        raise
-    except (RuntimeError, ValueError, IndexError, OverflowError, osmium.InvalidLocationError):
-        raise damaged(file.name, "OpenStreetMap data") from None
+@dataclass
+class Ways:
+    """The roads of an extract.
 
-    draft = _to_draft(file, _describe(tags, mode), way, ids, lonlat)
-    kept = f"Kept {counted(len(tags), 'way')} for the mode {mode}{', main roads only' * main_roads}"
-    draft.notes.insert(0, Note(f"{kept}, and left out {counted(others, 'other highway')}."))
-    return draft
+    Attributes
+    ----------
+    tags
+        Each way's tags.
+    way, ids, lonlat
+        For every node of every way in turn: the way's number, the node's id, and its position,
+        which is NaN where the file lacks the node.
+    others
+        How many highways were not wanted.
+    """
+
+    tags: list[Tags]
+    way: Ints
+    ids: Ints
+    lonlat: Floats
+    others: int
+    notes: list[Note] = field(default_factory=list)
 
 
-def _list_highways(source: osmium.io.File, listing: Path) -> None:
-    locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
-    locations.ignore_errors()
-    # Nodes get a pass of their own, since Overpass may write them after the ways.
-    with osmium.io.Reader(source, osmium.osm.NODE) as reader:
-        osmium.apply(reader, locations)
-    target = osmium.io.File(str(listing), "opl,add_metadata=false,locations_on_ways=true")
-    with osmium.io.Reader(source, osmium.osm.WAY) as reader, osmium.SimpleWriter(target) as writer:
-        osmium.apply(reader, osmium.filter.KeyFilter("highway"), locations, writer)
+def draft_from_ways(ways: Ways, file: InputFile, *, mode: str, main_roads: bool) -> Draft:
+    """Cut the ways into roads at their junctions, and split them wherever a node is absent."""
+    if not ways.tags:
+        raise InputError(
+            f"{file.name} has no {'main ' * main_roads}roads for the mode {mode}. "
+            "Choose another mode, or an extract that includes highways."
+        )
+    absent = np.isnan(ways.lonlat).any(axis=1)
+    stretch = np.cumsum(absent | (np.diff(ways.way, prepend=-1) != 0))[~absent]
+    node, node_ids = pd.factorize(ways.ids[~absent])
+    positions = np.empty((len(node_ids), 2))
+    positions[node] = ways.lonlat[~absent]
+    roads, first_point = cut_at_junctions(stretch, node, positions)
+    if roads.empty:
+        raise InputError(
+            f"{file.name} has ways but not their nodes, so its roads have no coordinates. "
+            "Export it again with the nodes (in Overpass, end the query with out geom;)."
+        )
+    described = _describe(ways.tags, mode)
+    roads[list(described)] = described.iloc[ways.way[~absent][first_point]].reset_index(drop=True)
+
+    kept = f"{counted(len(ways.tags), 'way')} for the mode {mode}{', main roads only' * main_roads}"
+    left_out = f", and left out {counted(ways.others, 'other highway')}" * bool(ways.others)
+    notes = [*ways.notes, Note(f"Kept {kept}{left_out}.")]
+    if clipped := len(np.unique(ways.way[absent])):
+        text = f"Split {counted(clipped, 'clipped way')} where the file lacks their nodes."
+        notes.append(Note(text))
+    return Draft(roads, node_ids, positions, True, file.stem, OSM_CREDIT, notes)
 
 
-def _select_roads(
-    listing: Path, mode: str, main_roads: bool
-) -> tuple[list[Tags], list[bytes], int]:
-    """Return each road's tags and node list, and how many other highways there are."""
-
-    @lru_cache(maxsize=100_000)
-    def road_tags(text: bytes) -> Tags | None:
-        pairs = (pair.split("=") for pair in text[1:].decode().split(","))
-        tags = {key: _unescape(value) if "%" in value else value for key, value in pairs}
-        return tags if is_road(tags, mode, main_roads=main_roads) else None
-
-    roads, node_lists, others, points = [], [], 0, 0
-    with listing.open("rb") as lines:
-        for line in lines:
-            _, text, nodes = line.split()
-            if len(nodes) > 1 and (tags := road_tags(text)):
-                roads.append(tags)
-                node_lists.append(nodes)
-                points += nodes.count(b"n")
-                limits.check_shape_points(points)
-            else:
-                others += 1
-    return roads, node_lists, others
-
-
-def _unescape(text: str) -> str:
-    return _ESCAPED.sub(lambda match: chr(int(match[1], 16)), text)
-
-
-def _parse_nodes(node_lists: list[bytes]) -> tuple[Ints, Ints, Floats]:
-    """Turn lists like ``Nn7x2.5y48.1,n8xy`` into each node's way, id and position (or NaN)."""
-    way = np.repeat(np.arange(len(node_lists)), [nodes.count(b"n") for nodes in node_lists])
-    text = b",".join(node_lists).translate(_NODES_TO_CSV, b"Nn")
-    types = {"id": np.int64, "lon": np.float64, "lat": np.float64}
-    table = pd.read_csv(io.BytesIO(text), names=list(types), dtype=types)
-    return way, table["id"].to_numpy(), table[["lon", "lat"]].to_numpy(copy=True)
-
-
-def _place_unsaved_nodes(source: osmium.io.File, ids: Ints, lonlat: Floats) -> None:
-    """Look up the negative ids that editors give new nodes, which libosmium does not index."""
-    unsaved = np.flatnonzero(ids < 0)
-    if len(unsaved):
-        nodes = osmium.FileProcessor(source, osmium.osm.NODE)
-        found = {n.id: (n.lon, n.lat) for n in nodes if n.id < 0 and n.location.valid()}  # type: ignore[union-attr]
-        lonlat[unsaved] = [found.get(node, (np.nan, np.nan)) for node in ids[unsaved].tolist()]
-
-
-def _describe(ways: list[Tags], mode: str) -> pd.DataFrame:
+def _describe(ways: Sequence[Tags], mode: str) -> pd.DataFrame:
     def column(key: str) -> list[str]:
         return [tags.get(key, "") for tags in ways]
 
-    oneway = np.isin(column("oneway"), _FORWARDS + _BACKWARDS)
-    oneway |= np.isin(column("junction"), "roundabout")
+    direction = attributes.parse_directions(column("oneway"), column("junction"))
     return pd.DataFrame(
         {
             "name": attributes.parse_each(column("name"), attributes.parse_name),
             "highway": attributes.parse_each(column("highway"), attributes.parse_class),
             "lanes": attributes.parse_each(column("lanes"), attributes.parse_lanes),
             "speed": attributes.parse_each(column("maxspeed"), attributes.parse_speed),
-            "oneway": oneway & (mode != "walk"),
-            "backwards": np.isin(column("oneway"), _BACKWARDS),
+            "oneway": (direction != 0) & (mode != "walk"),
+            "backwards": direction < 0,
         }
     )
-
-
-def _to_draft(file: InputFile, ways: pd.DataFrame, way: Ints, ids: Ints, lonlat: Floats) -> Draft:
-    absent = np.isnan(lonlat).any(axis=1)
-    clipped = len(np.unique(way[absent]))
-    stretch = np.cumsum(absent | (np.diff(way, prepend=-1) != 0))[~absent]
-    node, node_ids = pd.factorize(ids[~absent])
-    positions = np.empty((len(node_ids), 2))
-    positions[node] = lonlat[~absent]
-    roads, first_point = cut_at_junctions(stretch, node, positions)
-    if roads.empty:
-        raise InputError(
-            f"{file.name} has ways but not their nodes, so its roads have no coordinates. "
-            "Export it again with the nodes (in Overpass, add (._;>;); before out;)."
-        )
-    roads[list(ways)] = ways.iloc[way[~absent][first_point]].reset_index(drop=True)
-    backwards = roads.pop("backwards")
-    roads.loc[backwards, ["u", "v"]] = roads.loc[backwards, ["v", "u"]].to_numpy()
-
-    draft = Draft(roads, node_ids, positions, simplify=True, title=file.stem, credit=OSM_CREDIT)
-    if clipped:
-        text = f"Split {counted(clipped, 'clipped way')} where the file lacks their nodes."
-        draft.notes.append(Note(text))
-    return draft
-
-
-def _unpacked_size(file: InputFile) -> int:
-    """Add up the sizes that a PBF file's blocks declare, without unpacking any."""
-    total, end = 0, file.path.stat().st_size
-    with file.path.open("rb") as stream:
-        try:
-            while prefix := stream.read(4):
-                header = stream.read(min(int.from_bytes(prefix, "big"), 65536))
-                packed = dict(_integer_fields(header))[3]  # BlobHeader.datasize
-                if stream.tell() + packed > end:
-                    raise damaged(file.name, "OpenStreetMap data")
-                total += dict(_integer_fields(stream.read(packed))).get(2, packed)  # Blob.raw_size
-        except (KeyError, IndexError):
-            raise damaged(file.name, "OpenStreetMap data") from None
-    return total
-
-
-def _integer_fields(message: bytes) -> Iterator[tuple[int, int]]:
-    """Yield the number and value of each integer in a flat Protocol Buffers message."""
-    at = 0
-    while at < len(message):
-        key, at = _varint(message, at)
-        value, at = _varint(message, at)
-        if key & 7:
-            at += value  # the length of a string
-        else:
-            yield key >> 3, value
-
-
-def _varint(data: bytes, start: int) -> tuple[int, int]:
-    value = 0
-    for offset, byte in enumerate(data[start : start + 10]):
-        value |= (byte & 127) << (7 * offset)
-        if byte < 128:
-            return value, start + offset + 1
-    raise IndexError(start)

@@ -6,15 +6,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import shapely
 
-from otcore import geo
-from otcore.arrays import Floats
-from otcore.errors import InputError
 from otcore.network import Note
 from otcore.sources import attributes
-from otcore.sources.draft import Draft, measure
-from otcore.sources.tables import Table, header_key, quoted
+from otcore.sources.tables import Table, quoted
+
+#: What the names of tables and layers say of their content.
+ROAD_WORDS = re.compile(r"(?i)edge|link|road|street|cent(er|re)_?line|highway|(\b|_)net\b")
+NODE_WORDS = re.compile("(?i)node|junction|intersection|vert|stop")
 
 #: The headers of a road's two ends, pair by pair.
 END_HEADERS = (
@@ -32,7 +31,10 @@ END_HEADERS = (
     ("from_stop_id", "to_stop_id"),
     ("a_node", "b_node"),
     ("f_node", "t_node"),
+    ("f_node_id", "t_node_id"),
+    ("from_junction", "to_junction"),
     ("init_node", "term_node"),
+    ("tail", "head"),
     ("node1", "node2"),
     ("node_a", "node_b"),
     ("src", "dst"),
@@ -47,6 +49,7 @@ LENGTH_HEADERS = tuple(
 )
 NAME_HEADERS = (
     *("name", "full_name", "street", "street_name", "st_name", "road_name", "name1"),
+    *("full_stree", "street_nam", "rd_name"),  # a Shapefile cuts headers to ten letters
     *("label", "nom", "nombre", "strasse"),
 )
 CLASS_HEADERS = (
@@ -56,10 +59,11 @@ CLASS_HEADERS = (
 LANE_HEADERS = ("lanes", "num_lanes", "n_lanes", "lane_count", "number_of_lanes")
 SPEED_HEADERS = tuple(
     f"{word}{unit}"
-    for word in ("maxspeed", "speed_limit", "free_speed", "speed")
+    for word in ("maxspeed", "speed_limit", "speed_limi", "free_speed", "speed", "speed_ab")
     for unit in ("", "_kph", "_kmh", "_mph")
 )
-ONEWAY_HEADERS = ("oneway", "directed")
+ONEWAY_HEADERS = ("oneway", "directed", "direction", "dir")
+_LANES_EACH_WAY = (("lanes_ab", "ab_lanes"), ("lanes_ba", "ba_lanes"))
 OSM_ID_HEADERS = ("osmid", "osm_way_id")
 ROAD_HEADERS = (
     *(header for pair in END_HEADERS for header in pair),
@@ -70,15 +74,9 @@ ROAD_HEADERS = (
     *SPEED_HEADERS,
     *ONEWAY_HEADERS,
     *OSM_ID_HEADERS,
+    *(header for headers in _LANES_EACH_WAY for header in headers),
+    "junction",
 )
-
-_METRES_IN = {"metres": 1.0, "kilometres": 1000.0, "miles": 1609.344, "feet": 0.3048}
-_UNIT_WORDS = {
-    "metres": "m|met(er|re)s?",
-    "kilometres": "km|kilomet(er|re)s?",
-    "miles": "mi|miles?",
-    "feet": "ft|feet|foot",
-}
 
 
 def end_columns(table: Table) -> list[tuple[str, str]]:
@@ -87,72 +85,35 @@ def end_columns(table: Table) -> list[tuple[str, str]]:
     return [(start, end) for start, end in pairs if start and end]
 
 
-def describe_roads(table: Table, *, speed_unit: str = "") -> dict[str, Any]:
-    """Return the `road_table` columns for name, class, lanes, speed and direction."""
+def describe_roads(table: Table, *, speed_unit: str = "") -> tuple[pd.DataFrame, list[Note]]:
+    """Return the `road_table` columns for name, class, lanes, speed and direction, and notes."""
 
-    def column(headers: Sequence[str], parse: Callable[[Any], Any]) -> list[Any]:
+    def texts(headers: Sequence[str]) -> list[str]:
         header = table.find(*headers)
-        return attributes.parse_each(table.text(header) if header else [""] * len(table), parse)
+        return table.text(header) if header else [""] * len(table)
 
-    in_mph = "mph" in f"{table.find(*SPEED_HEADERS)} {speed_unit}".lower()
-    unit = attributes.KMH_PER_MPH if in_mph else 1.0
-    return {
-        "name": column(NAME_HEADERS, attributes.parse_name),
-        "highway": column(CLASS_HEADERS, attributes.parse_class),
-        "lanes": column(LANE_HEADERS, attributes.parse_lanes),
-        "speed": column(SPEED_HEADERS, lambda value: attributes.parse_speed(value, unit)),
-        "oneway": column(ONEWAY_HEADERS, attributes.parse_flag),
-    }
+    def column(headers: Sequence[str], parse: Callable[[Any], Any]) -> pd.Series:
+        return pd.Series(attributes.parse_each(texts(headers), parse))
 
-
-def apply_lengths(draft: Draft, table: Table, *, unit: str = "") -> None:
-    """Give the draft's roads the table's lengths, in metres, after checking them on the map.
-
-    The unit is the one in the header, or else `unit`, or else the one that fits the map.
-    """
-    header = table.find(*LENGTH_HEADERS)
-    if header is None:
-        return
-    stated = table.numbers(header)
-    if (stated < 0).any():
-        row = int((stated < 0).argmax())
-        raise InputError(
-            f"{table.where(row)}: {quoted(header)} is {stated[row]:g}. Give a length of 0 or more."
-        )
-    ratios = _ratios_to_map(draft, stated)
-    named = _named_unit(header) or _named_unit(unit)
-    found = named or _fitting_unit(ratios)
-    what = f"The lengths in column {quoted(header)} of {table.label}"
-    if found != "metres" and not named:
-        draft.notes.append(Note(f"{what} fit the map as {found}, and were converted to metres."))
-    ratio = float(np.median(ratios)) * _METRES_IN[found] if len(ratios) else 1.0
-    if not 0.9 <= ratio <= 2:
-        drawn = draft.roads["line"].notna().all()
-        action = "the lines were measured instead" if drawn else f"they were kept, as {found}"
-        text = f"{what} are about {ratio:.3g} times those on the map; {action}."
-        draft.notes.append(Note(f"{text} Check their unit, and the coordinates.", warning=True))
-        if drawn:
-            return
-    draft.roads["length"] = stated * _METRES_IN[found]
-
-
-def _ratios_to_map(draft: Draft, stated: Floats) -> Floats:
-    assert draft.lonlat is not None
-    roads = draft.roads
-    straight = geo.distance(*draft.lonlat[roads["u"]].T, *draft.lonlat[roads["v"]].T)
-    lines = roads["line"].to_numpy()
-    on_map = np.where(shapely.is_missing(lines), straight, measure(lines))
-    usable = (on_map > 0) & (stated > 0)
-    return stated[usable] / on_map[usable]
-
-
-def _named_unit(text: str) -> str | None:
-    ending = re.sub("^(length|len|distance|dist)(in)?", "", header_key(text))
-    return next((unit for unit, words in _UNIT_WORDS.items() if re.fullmatch(words, ending)), None)
-
-
-def _fitting_unit(ratios: Floats) -> str:
-    # Bends make a road longer than it looks, so the straightest roads tell the unit best.
-    ratio = pd.Series(ratios).quantile(0.25)
-    fitting = (unit for unit, metres in _METRES_IN.items() if 0.95 <= ratio * metres <= 1.2)
-    return next(fitting, "metres")
+    direction = attributes.parse_directions(texts(ONEWAY_HEADERS), texts(["junction"]))
+    along, against = (column(headers, attributes.parse_lanes) for headers in _LANES_EACH_WAY)
+    both = along.mask(direction < 0).add(against.mask(direction > 0), fill_value=0)
+    speed_header = table.find(*SPEED_HEADERS) or ""
+    unit_words = f"{speed_header} {speed_unit}".lower()
+    unit = attributes.KMH_PER_MPH if re.search("mph|mile|mi/h", unit_words) else 1.0
+    roads = pd.DataFrame(
+        {
+            "name": column(NAME_HEADERS, attributes.parse_name),
+            "highway": column(CLASS_HEADERS, attributes.parse_class),
+            "lanes": column(LANE_HEADERS, attributes.parse_lanes).fillna(both),
+            "speed": column(SPEED_HEADERS, lambda value: attributes.parse_speed(value, unit)),
+            "oneway": direction != 0,
+            "backwards": direction < 0,
+        }
+    )
+    # OpenStreetMap's maxspeed is in km/h by definition.
+    stated = re.search("maxspeed|mph|kph|km|mile|mi/h", unit_words)
+    if stated or np.isnan(roads["speed"]).all():
+        return roads, []
+    text = f"Speeds with no unit in column {quoted(speed_header)} were read as km/h."
+    return roads, [Note(f"{text} If they are in mph, name the column speed_mph.")]

@@ -10,8 +10,10 @@ import shutil
 import sqlite3
 import struct
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -27,13 +29,23 @@ from otcore.network import Note
 from otcore.sources import limits
 from otcore.sources.crs import WGS84, choose_crs, names_a_file, shapes_to_lonlat
 from otcore.sources.draft import Shapes
-from otcore.sources.files import InputFile, damaged, local_files, new_path, scratch_folder, unpack
+from otcore.sources.files import (
+    InputFile,
+    damaged,
+    display_name,
+    local_files,
+    new_path,
+    scratch_folder,
+    unpack,
+)
 from otcore.sources.geojson import read_geojson
 
 VECTOR_KINDS = ("geopackage", "json", "shapefile")
 
-#: A layer as stored: its name, attributes, geometries, declared CRS and notes.
-_Stored = tuple[str, pd.DataFrame, Shapes, Any, list[Note]]
+#: A layer as stored: its attributes, geometries, declared CRS and notes.
+_Stored = tuple[pd.DataFrame, Shapes, Any, list[Note]]
+#: By the last digit of a Shapefile's type.
+_SHAPES = {1: "point", 3: "line", 5: "polygon"}
 
 _HARMLESS_SQL = re.compile(
     r"CREATE\s+(TABLE|TRIGGER|(UNIQUE\s+)?INDEX)\b"
@@ -41,6 +53,31 @@ _HARMLESS_SQL = re.compile(
     re.IGNORECASE,
 )
 _GDAL_ERRORS = (RuntimeError, ValueError, LookupError, ProjError, shapely.errors.ShapelyError)
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A layer that is yet to be read. It `holds` "point", "line", "polygon" or "any" shapes."""
+
+    name: str
+    file: str
+    holds: str
+    fetch: Callable[[], _Stored]
+
+    def read(self, crs: Any) -> gpd.GeoDataFrame | None:
+        """Return the features in longitude and latitude, or None if none has a geometry."""
+        table, shapes, declared, notes = self.fetch()
+        xy = shapely.get_coordinates(shapes)
+        limits.check_shape_points(len(xy))
+        if not len(xy):
+            return None
+        if not np.isfinite(xy).all():
+            raise InputError(f"{self.file} has coordinates that are not numbers. Correct them.")
+        system, assumed = choose_crs(xy, self.file, declared=declared, given=crs)
+        table = table.drop(columns="geometry", errors="ignore")
+        frame = gpd.GeoDataFrame(table, geometry=shapes_to_lonlat(shapes, system), crs=WGS84)
+        frame.attrs["notes"] = (*notes, *assumed)
+        return frame
 
 
 def read_layers(path: str | os.PathLike[str], *, crs: Any = None) -> dict[str, gpd.GeoDataFrame]:
@@ -72,52 +109,56 @@ def layers_of(
     files: Sequence[InputFile], scratch: Path, *, crs: Any = None
 ) -> dict[str, gpd.GeoDataFrame]:
     """Do the same as `read_layers` for files that are unpacked already."""
-    layers = {}
-    for file in files:
-        for name, table, shapes, declared, notes in _stored_layers(file, files, scratch):
-            xy = shapely.get_coordinates(shapes)
-            limits.check_shape_points(len(xy))
-            if not len(xy):
-                continue
-            if not np.isfinite(xy).all():
-                raise InputError(f"{file.name} has coordinates that are not numbers. Correct them.")
-            system, assumed = choose_crs(xy, file.name, declared=declared, given=crs)
-            table = table.drop(columns="geometry", errors="ignore")
-            layer = gpd.GeoDataFrame(table, geometry=shapes_to_lonlat(shapes, system), crs=WGS84)
-            layer.attrs["notes"] = (*notes, *assumed)
-            layers[f"{file.name}: {name}" if name in layers else name] = layer
-    if not layers:
+    frames = {}
+    for layer in list_layers(files, scratch):
+        if (frame := layer.read(crs)) is not None:
+            frames[f"{layer.file}: {layer.name}" if layer.name in frames else layer.name] = frame
+    if not frames:
         raise InputError(f"{files[0].name} has no features with a geometry. Export it again.")
+    return frames
+
+
+def list_layers(files: Sequence[InputFile], scratch: Path) -> list[Layer]:
+    """List the layers without reading them, as most of a city's are of no use for its roads."""
+    layers = []
+    for file in files:
+        if file.kind == "json":
+            layers.append(Layer(file.stem, file.name, "any", partial(read_geojson, file)))
+        elif file.kind == "geopackage":
+            layers += _list_geopackage(file, new_path(scratch).with_suffix(".gpkg"))
+        elif file.kind == "shapefile":
+            fetch = partial(_read_shapefile, file, files, new_path(scratch))
+            shape_type = int.from_bytes(next(file.blocks())[32:36], "little")
+            layers.append(Layer(file.stem, file.name, _SHAPES.get(shape_type % 10, "any"), fetch))
     return layers
 
 
-def _stored_layers(file: InputFile, files: Sequence[InputFile], scratch: Path) -> Iterator[_Stored]:
-    if file.kind == "json":
-        yield file.stem, *read_geojson(file)
-    elif file.kind == "geopackage":
-        yield from _read_geopackage(file, new_path(scratch).with_suffix(".gpkg"))
-    elif file.kind == "shapefile":
-        yield _read_shapefile(file, files, new_path(scratch))
+def _list_geopackage(file: InputFile, copy: Path) -> list[Layer]:
+    def fetch(name: str) -> _Stored:
+        with _gdal_errors(file.name, "a GeoPackage"):
+            table, shapes, declared = _read_with_gdal(copy, layer=name)
+        # The format's placeholders for "no CRS" are all named "Undefined ... SRS".
+        known = declared and not declared.name.lower().startswith("undefined")
+        return table, shapes, declared if known else None, []
 
+    def holds(geometry_type: str) -> str:
+        return next((kind for kind in _SHAPES.values() if kind in geometry_type.lower()), "any")
 
-def _read_geopackage(file: InputFile, copy: Path) -> list[_Stored]:
     shutil.copyfile(file.path, copy)
     try:
-        _disarm(copy)
+        _disarm(copy, file.name)
     except (sqlite3.Error, UnicodeError):
         raise damaged(file.name, "a GeoPackage") from None
-    layers: list[_Stored] = []
     with _gdal_errors(file.name, "a GeoPackage"):
-        for name, geometry_type in pyogrio.list_layers(copy):
-            if geometry_type is not None:
-                table, shapes, declared = _read_with_gdal(copy, layer=name)
-                # The format's two placeholders for "no CRS" are named "Undefined ... SRS".
-                known = declared and not declared.name.lower().startswith("undefined")
-                layers.append((name, table, shapes, declared if known else None, []))
-    return layers
+        listed = pyogrio.list_layers(copy)
+    return [
+        Layer(display_name(name), file.name, holds(geometry_type), partial(fetch, name))
+        for name, geometry_type in listed
+        if geometry_type is not None
+    ]
 
 
-def _disarm(copy: Path) -> None:
+def _disarm(copy: Path, name: str) -> None:
     """Remove the views, virtual tables and CRS definitions that could reach outside the file."""
     with closing(sqlite3.connect(copy)) as database, database:
         schema = database.execute("SELECT rowid, sql FROM sqlite_master WHERE sql NOT NULL")
@@ -126,10 +167,15 @@ def _disarm(copy: Path) -> None:
             database.executemany("DELETE FROM sqlite_master WHERE rowid = ?", risky)
     # A new connection, since only that forgets the views.
     with closing(sqlite3.connect(copy)) as database:
+        if not database.execute("PRAGMA table_info(gpkg_contents)").fetchall():
+            raise InputError(
+                f"{name} is a database, but not a GeoPackage. Open it in QGIS, and save its "
+                "roads as a GeoPackage."
+            )
         systems = database.execute("SELECT * FROM gpkg_spatial_ref_sys").fetchall()
     if any(names_a_file(str(value)) for system in systems for value in system):
         raise InputError(
-            "The GeoPackage has a CRS that refers to another file, which is not read for safety. "
+            f"{name} has a CRS that refers to another file, which is not read for safety. "
             "Save it again in a CRS with an EPSG code."
         )
 
@@ -156,22 +202,19 @@ def _read_shapefile(file: InputFile, files: Sequence[InputFile], copy: Path) -> 
         except UnicodeError:
             table, shapes, _ = _read_with_gdal(shp, encoding="cp1252")
     declared = projection and projection.read_text("utf-8-sig", errors="replace")
-    return file.stem, table, shapes, declared, []
+    text = f"{file.name} came without its .dbf file, so it has no names or other attributes."
+    return table, shapes, declared, [] if ".dbf" in parts else [Note(text, warning=True)]
 
 
 def _encoding(parts: dict[str, Path]) -> str | None:
-    """Leave the encoding to GDAL where the files state one. Otherwise try UTF-8 first."""
+    """Go by the .cpg file, else try UTF-8, else go by the .dbf's code page, often a stale one."""
     if ".cpg" in parts or ".dbf" not in parts:
         return None
-    with parts[".dbf"].open("rb") as stream:
-        code_page = stream.read(30)[29]
-    if code_page:
-        return None
+    data = parts[".dbf"].read_bytes()
     try:
-        data = parts[".dbf"].read_bytes()
         data[int.from_bytes(data[8:10], "little") :].decode()
     except UnicodeError:
-        return "cp1252"
+        return None if data[29] else "cp1252"
     return "utf-8"
 
 
@@ -192,7 +235,7 @@ def _is_cut_short(path: Path, suffix: str) -> bool:
 def _read_with_gdal(path: Path, **options: Any) -> tuple[pd.DataFrame, Shapes, Any]:
     count = pyogrio.read_info(path, force_feature_count=True, **options)["features"]
     limits.check_road_pieces(count)
-    frame = pyogrio.read_dataframe(path, on_invalid="ignore", **options)
+    frame = pyogrio.read_dataframe(path, on_invalid="ignore", datetime_as_string=True, **options)
     return pd.DataFrame(frame.drop(columns="geometry")), frame.geometry.to_numpy(), frame.crs
 
 
