@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from otcore.errors import InputError
 from otcore.network import Note
 from otcore.sources import tables
+from otcore.sources.demand_points import holds_points
 from otcore.sources.tables import Table, header_key, quoted
 
 VALUE_HEADERS = (
@@ -16,17 +17,41 @@ VALUE_HEADERS = (
     *("population", "pop", "residents", "inhabitants", "people", "persons", "passengers"),
     *("commuters", "workers", "jobs", "households", "num_trips", "n_trips", "trip_count"),
     *("einwohner", "fahrten", "habitants", "trajets", "poblacion", "viajes", "popolazione"),
+    *("bevolkerung", "anzahl", "flux", "habitantes", "populacao", "viagens", "abitanti", "viaggi"),
+    *("journeys", "total_trips", "number_of_trips", "inwoners"),
 )
 _SHAPE_HEADERS = ("geometry", "wkt", "geom", "the_geom", "shape")
-_ORIGIN_WORDS = ("origin", "from", "source", "o", "orig", "start", "src", "home", "origine")
-_DESTINATION_WORDS = ("destination", "to", "target", "d", "dest", "end", "dst", "work")
+_POINT_HEADERS = (
+    *("coordinates", "coords", "lat_lon", "lat_lng", "lat_long", "geo_point_2d", "geo_point"),
+    *("position", "location", "lon_lat", "lng_lat", "long_lat"),
+)
+_ORIGIN_WORDS = (
+    *("origin", "from", "source", "o", "orig", "start", "src", "home", "pickup", "start_station"),
+    *("origins", "origine", "origen", "origem", "von", "quelle"),
+)
+_DESTINATION_WORDS = (
+    *("destination", "to", "target", "d", "dest", "end", "dst", "work", "dropoff", "end_station"),
+    *("destinations", "destinazione", "destino", "nach", "ziel"),
+)
 _ID_ENDINGS = ("node_id", "node", "junction", "junction_id", "osmid", "id", "", "zone_id", "zone")
 
 # Census layers add a year or "total": POP2020, tot_pop, population_total.
 _VALUE_PATTERN = re.compile(r"(tot|total|daily)?(pop|population|trips)(tot|total|perday)?\d*")
+_POSITION_KEYS = {
+    header_key(header)
+    for axis in (
+        tables.LONGITUDE_HEADERS,
+        tables.LATITUDE_HEADERS,
+        tables.X_HEADERS,
+        tables.Y_HEADERS,
+    )
+    for header in axis
+}
 _NO_QUANTITY = re.compile(
     r"(?i:(^|[\W_])(id|no|nr|code|zip|fips|year|index|zone|tract|area|length|z)\d*($|[\W_]))"
-    r"|(?i:^(fid|gid|objectid|geoid\d*|osmid|shape.*|postcode|unnamed.*)$)|[a-z]I[dD]$|^#\d+$"
+    r"|(?i:^(fid|gid|objectid|geoid\d*|osmid|shape.*|postcode|unnamed.*)$)"
+    r"|(?i:^((state|county)fp|(tract|blkgrp|block)ce|aland|awater|intptl(at|on))\d*$)"
+    r"|[a-z]I[dD]$|^#\d+$"
 )
 
 
@@ -48,6 +73,7 @@ class End:
     x: str | None = None
     y: str | None = None
     shape: str | None = None
+    point: str | None = None  # both coordinates in one cell
 
     @property
     def headers(self) -> list[str]:
@@ -61,7 +87,7 @@ class End:
         return (self.x, self.y) if self.x and self.y else None
 
     def __bool__(self) -> bool:
-        return bool(self.node or self.axes or self.shape)
+        return bool(self.node or self.axes or self.shape or self.point)
 
 
 def _synonyms(words: Sequence[str], number: int) -> dict[str, list[str]]:
@@ -75,6 +101,7 @@ def _synonyms(words: Sequence[str], number: int) -> dict[str, list[str]]:
     for axis, names in axes.items():
         joined = [text for w in words for n in names for text in (f"{w}_{n}", f"{n}_{w}")]
         synonyms[axis] = [*joined, f"{axis}{number}"]
+    synonyms["point"] = [f"{word}_{name}" for name in _POINT_HEADERS for word in words]
     return synonyms
 
 
@@ -86,6 +113,7 @@ _PLACE = {
     "x": list(tables.X_HEADERS),
     "y": list(tables.Y_HEADERS),
     "shape": list(_SHAPE_HEADERS),
+    "point": list(_POINT_HEADERS),
 }
 
 KNOWN_HEADERS = (
@@ -97,21 +125,23 @@ KNOWN_HEADERS = (
 def find_ends(table: Table) -> list[End]:
     """Return the columns of the origin and, in an origin-destination table, the destination."""
     origin, destination, place = (
-        End(**{part: table.find(*names) for part, names in synonyms.items()})
-        for synonyms in (_ORIGIN, _DESTINATION, _PLACE)
+        _find_end(table, synonyms) for synonyms in (_ORIGIN, _DESTINATION, _PLACE)
     )
     if origin and destination:
         return [origin, destination]
     if place and destination.axes:
         return [place, destination]
     _refuse_matrix(table)
-    if destination.node and header_key(destination.node).startswith("dest"):
+    if destination.node and header_key(destination.node).startswith(("dest", "to")):
         if place:
             return [place, destination]
         table.require("the origin", "origin", "from")
-    if place:
+    only_numbered = [header_key(header) for header in place.headers] == ["id"]
+    if place and not (origin and only_numbered):
         return [place]
     if origin:
+        if all(header in origin.headers or is_value_header(header) for header in table.headers):
+            return [origin]
         # Were it read as origins alone, a destination under an unknown header would be lost.
         raise InputError(
             f"{table.label} has an origin but no destination; its columns are {table.listing()}. "
@@ -122,6 +152,16 @@ def find_ends(table: Table) -> list[End]:
         f"{table.label} does not say where trips start; its columns are {table.listing()}. Give "
         'it a header row with "lon" and "lat", or "node_id", or "origin" and "destination".'
     )
+
+
+def _find_end(table: Table, synonyms: dict[str, list[str]]) -> End:
+    end = End(**{part: table.find(*names) for part, names in synonyms.items()})
+    if end.point and holds_points(table, end.point):
+        return end
+    # "Location" is as often a place's name, and "origin" may hold coordinates as well as ids.
+    if end.node and holds_points(table, end.node):
+        return replace(end, node=None, point=end.node)
+    return replace(end, point=None)
 
 
 def _refuse_matrix(table: Table) -> None:
@@ -136,7 +176,11 @@ def _refuse_matrix(table: Table) -> None:
 def value_choices(table: Table, ends: Sequence[End]) -> list[str]:
     """Return the columns that may hold trips, those with a usual name first."""
     taken = {header for end in ends for header in end.headers}
-    free = [header for header in table.headers if header not in taken]
+    free = [
+        header
+        for header in table.headers
+        if header not in taken and header_key(header) not in _POSITION_KEYS
+    ]
     named = [header for header in free if is_value_header(header)]
     others = [h for h in free if h not in named and not _NO_QUANTITY.search(h)]
     return named + [header for header in others if _is_numeric(table, header)]
@@ -155,7 +199,9 @@ def choose_value(
         return header, []
     named = [header for header in choices if is_value_header(header)]
     if len(named) == 1:
-        return named[0], []
+        others = _listed([header for header in choices if header != named[0]])
+        text = f"{quoted(named[0])} was read as trips. Other columns of quantities: {others}."
+        return named[0], [Note(text)] if others else []
     if len(choices) > 1:
         raise which_column(f"{table.label} has several columns that could hold the trips", choices)
     if choices:
@@ -184,7 +230,11 @@ def _is_numeric(table: Table, header: str) -> bool:
 
 def which_column(problem: str, choices: Sequence[str]) -> AmbiguousColumnError:
     """Return the error that asks for one of the choices."""
-    listed = ", ".join(map(quoted, choices[:12])) + (", …" if len(choices) > 12 else "")
     return AmbiguousColumnError(
-        f"{problem}. Choose one of {listed} with --demand-column (in Python, column=).", choices
+        f"{problem}. Choose one of {_listed(choices)} with --demand-column (in Python, column=).",
+        choices,
     )
+
+
+def _listed(headers: Sequence[str]) -> str:
+    return ", ".join(map(quoted, headers[:12])) + (", …" if len(headers) > 12 else "")

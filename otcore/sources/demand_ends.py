@@ -1,7 +1,6 @@
 """Place one end of every row's trips, by whichever of ids, coordinates and shapes it has."""
 
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,22 +10,25 @@ from pyproj import CRS
 
 from otcore import geo
 from otcore.errors import CrsRequiredError, InputError
-from otcore.network import Network
+from otcore.network import Network, Note
 from otcore.sources.crs import WGS84, parse_crs
 from otcore.sources.demand_columns import End
 from otcore.sources.demand_places import Placement, place_ids, place_points, place_shapes
+from otcore.sources.demand_points import read_axes, read_points
 from otcore.sources.table_numbers import BLANKS
 from otcore.sources.tables import Table, header_key, quoted
 
 CRS_HINT = "with --demand-crs (in Python, crs=)"
+SAME_PLACE_METRES = 50.0
 
 
 @dataclass(frozen=True)
 class PlacedEnd:
-    """A placement, and the headers that it was made from (none for a layer's own shapes)."""
+    """A placement, the headers it was made from (none for a layer), and what was assumed."""
 
     placement: Placement
     headers: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def demand_crs(value: Any) -> CRS | None:
@@ -41,19 +43,38 @@ def place_end(table: Table, end: End, network: Network, crs: CRS | None) -> Plac
     """Use ids or positions; given both, ids only if they are this network's."""
     if end.node is None:
         return _by_position(table, end, network, crs)
-    by_id = PlacedEnd(place_ids(table.ids(end.node), network), (end.node,))
-    if not (end.axes or end.shape) or network.lonlat is None:
+    by_id = _by_id(table, end.node, network)
+    if not (end.axes or end.shape or end.point) or network.lonlat is None:
         return by_id
     known = len(by_id.placement.rows) > len(table) / 2
     says_node = any(word in header_key(end.node) for word in ("node", "junction", "osm"))
-    if known and says_node:
-        with suppress(InputError):
-            by_position = _by_position(table, end, network, crs)
-            if len(by_position.placement.rows) and not _agree(by_id, by_position, network):
-                return by_position
-        return by_id
-    # Zones and homes are numbered 1, 2, 3 too, so a plain "id" proves nothing.
-    return _by_position(table, end, network, crs)
+    if not (known and says_node):
+        # Zones and homes are numbered 1, 2, 3 too, so a plain "id" proves nothing.
+        return _by_position(table, end, network, crs)
+    try:
+        by_position = _by_position(table, end, network, crs)
+    except CrsRequiredError:
+        if _same_layout(table, end, by_id.placement, network):
+            return by_id
+        raise
+    if not len(by_position.placement.rows):
+        return by_id if _same_layout(table, end, by_id.placement, network) else by_position
+    if _agree(by_id, by_position, network):
+        return max(by_id, by_position, key=lambda placed: len(np.unique(placed.placement.rows)))
+    text = (
+        f"The junctions under {quoted(end.node)} are not where the coordinates say, so they may "
+        "be another network's. The coordinates were used."
+    )
+    return replace(by_position, notes=(Note(text, warning=True),))
+
+
+def _by_id(table: Table, header: str, network: Network) -> PlacedEnd:
+    text = (
+        f"{quoted(header)} was read as junction ids. If your zones are numbered otherwise, "
+        "give the coordinates of their centres instead."
+    )
+    notes = (Note(text, warning=True),) if "zone" in header_key(header) else ()
+    return PlacedEnd(place_ids(table.ids(header), network), (header,), notes)
 
 
 def _agree(by_id: PlacedEnd, by_position: PlacedEnd, network: Network) -> bool:
@@ -64,24 +85,43 @@ def _agree(by_id: PlacedEnd, by_position: PlacedEnd, network: Network) -> bool:
         return True
     lonlat = network.positions()
     gaps = geo.distance(*lonlat[named.nodes[left]].T, *lonlat[placed.nodes[right]].T)
-    return bool(np.median(gaps) < 50)
+    return bool(np.median(gaps) < SAME_PLACE_METRES)
+
+
+def _same_layout(table: Table, end: End, named: Placement, network: Network) -> bool:
+    """Like `_agree`, for an unknown CRS: across a town, any projection is nearly affine."""
+    if end.axes is None:
+        return True
+    xy = read_axes(table, end.axes, degrees=True)[named.rows]
+    filled = (np.abs(xy) < 1e12).all(axis=1)
+    if not filled.any():
+        return True
+    metres = geo.to_cartesian(*network.positions()[named.nodes[filled]].T)
+    xy, metres = xy[filled] - xy[filled].mean(axis=0), metres - metres.mean(axis=0)
+    gaps = np.linalg.norm(xy @ np.linalg.lstsq(xy, metres)[0] - metres, axis=1)
+    spread = np.median(np.linalg.norm(metres, axis=1))
+    return bool(np.median(gaps) < max(SAME_PLACE_METRES, spread / 20))
 
 
 def _by_position(table: Table, end: End, network: Network, crs: CRS | None) -> PlacedEnd:
-    if end.shape and (not end.axes or _holds_polygons(table, end.shape)):
+    if end.shape and (not (end.axes or end.point) or _holds_polygons(table, end.shape)):
         shapes = _shapes(table, end.shape)
         return PlacedEnd(place_layer(table, shapes, network, crs), (end.shape,))
-    assert end.axes is not None
     _need_positions(table, network)
     named_degrees = bool(end.lon and end.lat)
     degrees = named_degrees or crs is None or crs.is_geographic
-    xy = np.column_stack([table.numbers(axis, degrees=degrees) for axis in end.axes])
+    headers: tuple[str, ...]
+    if end.axes:
+        xy, headers = read_axes(table, end.axes, degrees=degrees), end.axes
+    else:
+        assert end.point is not None
+        xy, headers = read_points(table, end.point, degrees=degrees), (end.point,)
     if named_degrees and _mostly_degrees(xy) and (crs is None or crs.is_projected):
         crs = WGS84
     placement = place_points(xy, crs or WGS84, network)
     if crs is None:
         _check_assumed_degrees(table, xy, placement)
-    return PlacedEnd(placement, end.axes)
+    return PlacedEnd(placement, headers)
 
 
 def place_layer(table: Table, shapes: NDArray[Any], network: Network, crs: CRS | None) -> Placement:

@@ -13,12 +13,14 @@ from pyproj.exceptions import ProjError
 
 from otcore import geo
 from otcore.arrays import Bools, Floats, Ints
-from otcore.errors import InputError
+from otcore.errors import InputError, LimitError
 from otcore.network import Network
 from otcore.sources.tables import plain_id
 
 #: A place further than this from every junction is outside the network.
 FAR_METRES = 2_000.0
+#: A junction counts once for each polygon that it is in.
+MAX_ZONE_JUNCTIONS = 10_000_000
 
 _GROUPED = re.compile(r"\d{1,3}([., '\u00a0\u202f]\d{3})+")
 
@@ -128,7 +130,7 @@ def _place_point_sets(shapes: NDArray[Any], crs: CRS, network: Network) -> Place
 def _spread(
     zones: NDArray[Any], junctions: shapely.STRtree, network: Network
 ) -> tuple[Ints, Ints, Floats]:
-    rows, nodes = junctions.query(zones, predicate="intersects")
+    rows, nodes = _junctions_inside(zones, junctions)
     moved = np.full(len(zones), np.inf)
     moved[rows] = 0
     vacant = np.flatnonzero(np.isinf(moved))
@@ -137,6 +139,23 @@ def _spread(
     )
     moved[vacant[near]] = metres
     return np.concatenate([rows, vacant[near]]), np.concatenate([nodes, nearest]), moved
+
+
+def _junctions_inside(zones: NDArray[Any], junctions: shapely.STRtree) -> Ints:
+    """Return zones and their junctions, in batches, as overlapping zones could fill the memory."""
+    batch = max(1, MAX_ZONE_JUNCTIONS // len(junctions))
+    found, count = [np.empty((2, 0), dtype=np.int64)], 0
+    for first in range(0, len(zones), batch):
+        pairs = junctions.query(zones[first : first + batch], predicate="intersects")
+        pairs[0] += first
+        found.append(pairs)
+        count += pairs.shape[1]
+        if count > MAX_ZONE_JUNCTIONS:
+            raise LimitError(
+                f"The polygons hold over {MAX_ZONE_JUNCTIONS:,} junctions between them, which is "
+                "the limit. Merge the polygons that overlap."
+            )
+    return np.concatenate(found, axis=1)
 
 
 def _flat_shapes(shapes: NDArray[Any], crs: CRS, network: Network) -> NDArray[Any]:

@@ -83,10 +83,8 @@ def _table_sheets(unpacked: Sequence[InputFile], name: str) -> list[Sheet]:
     sheets: list[Sheet] = []
     faults: list[InputError] = []
     for file in unpacked:
-        if file.kind in ("osm", "pbf", "graphml"):
-            faults.append(InputError(f"{file.name} is a road network, not demand. {_SUPPLY}"))
-        elif file.kind == "companion":
-            faults.append(InputError(f"{file.name} is only one part of a Shapefile. {_SUPPLY}"))
+        if fault := _not_a_table(file):
+            faults.append(InputError(f"{file.name} is {fault}. {_SUPPLY}"))
         else:
             room = MAX_DEMAND_ROWS - sum(len(sheet.table) for sheet in sheets)
             try:
@@ -108,6 +106,14 @@ def _table_sheets(unpacked: Sequence[InputFile], name: str) -> list[Sheet]:
     return sheets
 
 
+def _not_a_table(file: InputFile) -> str | None:
+    if file.kind in ("osm", "pbf", "graphml"):
+        return "a road network, not demand"
+    if file.kind == "unknown" and file.suffix in (".gpkg", ".geojson", ".json", ".shp", ".zip"):
+        return f"damaged, or no {file.suffix} file of demand"
+    return {"empty": "empty", "companion": "only one part of a Shapefile"}.get(file.kind)
+
+
 def _layer_sheets(
     unpacked: Sequence[InputFile], scratch: Path, name: str, crs: CRS | None
 ) -> Iterator[Sheet]:
@@ -115,6 +121,8 @@ def _layer_sheets(
         layers = vector.layers_of(unpacked, scratch, crs=crs)
     except CrsRequiredError as error:
         raise CrsRequiredError(str(error).replace("--crs", "--demand-crs")) from None
+    except UnicodeError:
+        raise files.damaged(name, "valid Unicode") from None
     except LimitError:
         raise LimitError(
             f"{name} is over the limit for demand of {MAX_DEMAND_ROWS:,} features or "

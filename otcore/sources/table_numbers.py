@@ -24,15 +24,28 @@ _PLAIN = {
     ".": str.maketrans({"−": "-"} | dict.fromkeys("," + _SPACES, "")),
     ",": str.maketrans({"−": "-", ",": "."} | dict.fromkeys("." + _SPACES, "")),
 }
+_SIMPLE = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _EITHER_WAY = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
+
+
+def _usual(text: str) -> str:
+    """Rewrite East Asian digits, and an accountant's (12) or 12-, in the usual way."""
+    if not text.isascii():
+        text = text.translate(_FULL_WIDTH)
+    if text.endswith("-"):
+        return f"-{text[:-1]}"
+    return f"-{text[1:-1]}" if text.endswith(")") and text.startswith("(") else text
 
 
 def parse(cell: Cell, mark: str) -> float:
     """Return the number in a cell whose decimal mark is `mark`, or NaN if there is none."""
     if isinstance(cell, float):
         value = cell
-    elif _NUMBER[mark].fullmatch(cell):
-        value = float(cell if cell.isdecimal() else cell.translate(_PLAIN[mark]))
+    elif mark == "." and _SIMPLE.fullmatch(cell):  # most cells, at a fraction of the cost
+        value = float(cell)
+    elif _NUMBER[mark].fullmatch(text := _usual(cell)):
+        value = float(text if text.isdecimal() else text.translate(_PLAIN[mark]))
     else:
         return math.nan
     return value if math.isfinite(value) else math.nan
@@ -40,14 +53,15 @@ def parse(cell: Cell, mark: str) -> float:
 
 def is_ambiguous(cell: Cell) -> bool:
     """Whether a cell, like 1.234, is a number with either decimal mark, but not the same one."""
-    return isinstance(cell, str) and _EITHER_WAY.fullmatch(cell) is not None
+    return isinstance(cell, str) and _EITHER_WAY.fullmatch(_usual(cell)) is not None
 
 
 def proven_mark(cell: Cell) -> str | None:
     """Return the only decimal mark with which the cell is a number, if there is just one."""
     if isinstance(cell, float) or cell.isdecimal():
         return None
-    point, comma = _NUMBER["."].fullmatch(cell), _NUMBER[","].fullmatch(cell)
+    text = _usual(cell)
+    point, comma = _NUMBER["."].fullmatch(text), _NUMBER[","].fullmatch(text)
     return None if bool(point) == bool(comma) else "." if point else ","
 
 

@@ -27,8 +27,11 @@ TABLE_EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx")
 MAX_ROWS = 2_000_000
 
 ID_HEADERS = ("node_id", "node", "junction_id", "junction", "osmid", "id", "node_no", "stop_id")
-LONGITUDE_HEADERS = ("lon", "longitude", "lng", "long", "stop_lon", "longitud", "laengengrad")
-LATITUDE_HEADERS = ("lat", "latitude", "stop_lat", "latitud", "breitengrad")
+LONGITUDE_HEADERS = (
+    *("lon", "longitude", "lng", "long", "stop_lon"),
+    *("longitud", "longitudine", "längengrad", "laengengrad"),
+)
+LATITUDE_HEADERS = ("lat", "latitude", "stop_lat", "latitud", "latitudine", "breitengrad")
 X_HEADERS = ("x", "x_coord", "x_coordinate", "coord_x", "point_x", "easting", "east")
 Y_HEADERS = ("y", "y_coord", "y_coordinate", "coord_y", "point_y", "northing", "north")
 
@@ -37,6 +40,7 @@ _SEPARATORS = (",", ";", "\t", "|")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 _WHOLE = re.compile(r"(-?\d+)[.,]0{1,2}")
+_OTHER_FORMAT = re.compile(r'\s*(<\?xml|<!doctype|<html|%pdf|(\[\s*)?\{\s*")', re.IGNORECASE)
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -262,7 +266,7 @@ def read_table(
 
 def _text_table(data: bytes, name: str, keys: frozenset[str], max_rows: int) -> Table:
     text, assumed = decode(data, name)
-    if text.lstrip()[:200].casefold().startswith(("<?xml", "<!doctype", "<html", '{"', "%pdf")):
+    if _OTHER_FORMAT.match(text):
         raise InputError(f"{name} is not a table. Supply a CSV or .xlsx file with a header row.")
     if declared := _SEPARATOR_LINE.match(text):
         separator, text = declared[1], text[declared.end() :]
