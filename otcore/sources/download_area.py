@@ -12,11 +12,13 @@ from shapely.geometry.polygon import orient
 
 from otcore.arrays import positive
 from otcore.errors import InputError, LimitError
+from otcore.geo import METRES_PER_DEGREE
 from otcore.network import Note
 
 DEFAULT_RADIUS = 2_000.0  # metres
 LARGE_KM2 = 100.0
 MAX_KM2 = 5_000.0
+MAX_SIDE_KM = 500.0
 
 _GLOBE = Geod(ellps="WGS84")
 _LAST_LATITUDE = 84.0  # OSMnx measures in UTM, which ends here
@@ -89,6 +91,13 @@ def in_bbox(west: float, south: float, east: float, north: float) -> Area:
     label = f"Box from {south:.5f}, {west:.5f} to {north:.5f}, {east:.5f}"
     area = Area(label, label, shapely.box(west, south, east, north))
     check_size(label, area.km2)
+    # A thin strip has little area, but OSMnx widens it and measures it in a single UTM zone.
+    side = max(north - south, (east - west) * math.cos(math.radians(south))) * METRES_PER_DEGREE
+    if side > MAX_SIDE_KM * 1000:
+        raise LimitError(
+            f"{label} is {side / 1000:,.0f} km long, and the limit for a side is "
+            f"{MAX_SIDE_KM:,.0f} km. Check the signs of its corners, or choose a smaller box."
+        )
     return area
 
 

@@ -13,7 +13,7 @@ Progress = Callable[[str], None]
 Result = TypeVar("Result")
 
 # These leave a few seconds of the promised 15 and 45 for starting Python and importing OSMnx.
-REACH_SECONDS = 10.0
+REACH_SECONDS = 8.0
 BUSY_SECONDS = 38.0
 LARGE_SECONDS = QUERY_SECONDS + 10.0
 TRANSFER_SECONDS = 900.0

@@ -383,6 +383,7 @@ def test_areas_are_measured_on_the_globe():
         (lambda: in_bbox(11, 50, 10, 51), "west below east"),
         (lambda: in_bbox(-180, -80, 180, 80), "limit"),
         (lambda: in_bbox(-180, 50, 180, 51), "limit"),
+        (lambda: in_bbox(-122.25, 37.8, 122.21, 37.801), "limit for a side.*signs"),
         (lambda: find_place("  "), "place name"),
         (lambda: find_place("Town", radius=0), "radius"),
         (lambda: download_network(TOWN, mode="fly"), "drive, bike or walk"),
