@@ -58,9 +58,11 @@ def test_the_dual_of_several_constraints_equals_a_qp_solver(seed):
 
 
 @pytest.mark.parametrize("alpha", [0.25, 1.0, 4.0])
-@pytest.mark.parametrize("limit", [Capacity(0.5), Budget(8.0)])
+@pytest.mark.parametrize("limit", [Capacity(0.1), Budget(2.0)])
 def test_violations_decay_at_rate_alpha(alpha, limit):
-    found, frames = follow(0.8, [limit], start=np.ones(NETWORK.n_edges), alpha=alpha, tau=0.02)
+    # From a small start the roads want to grow, so only the constraint shrinks them.
+    start = np.full(NETWORK.n_edges, 0.3)
+    found, frames = follow(0.8, [limit], start=start, alpha=alpha, tau=0.02)
     times, violations = np.array([(f.time, f.violation) for f in frames[5:60]]).T
     assert -np.polyfit(times, np.log(violations), 1)[0] == pytest.approx(alpha, rel=0.05)
     assert found.converged
@@ -87,7 +89,7 @@ def test_own_constraints_reach_a_general_optimisers_optimum():
     half = np.arange(NETWORK.n_edges) % 2 * 1.0
     curves = [
         Constraint(lambda size: 12 - size @ size, lambda size: -2 * size),
-        Constraint(lambda size: size @ half - 9, lambda size: half),
+        Constraint(lambda size: size @ half - 10, lambda size: half),
     ]
     found = solve(NETWORK, DEMAND, 0.6, "dynamics", [*curves, Capacity(1.2)])
     expected = minimize(

@@ -1,0 +1,103 @@
+"""A whole solve against one step of the plain method, and how time and memory grow."""
+
+import multiprocessing
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import psutil
+from scipy.sparse import csc_array, diags_array
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.sparse.linalg import splu
+
+import otcore
+from otcore import Budget, Capacity, Demand, Network
+from otcore.warm_up import warm_up
+
+BETA = 1.5
+PLAIN_COLUMNS = 256
+TARGETS = {"coquimbo": 5, "porto_alegre": 10, "porto": 50}
+
+
+def run(data: Path) -> list[str]:
+    lines = [
+        "| network | junctions | one plain step | whole solve | ratio (target) "
+        "| capacity | budget | both | peak memory |",
+        "|---|--:|--:|--:|--:|--:|--:|--:|--:|",
+    ]
+    for name in ("baltimore", "porto_alegre", "coquimbo", "porto", "synthetic"):
+        # A fresh process for each, so that its peak memory is its own.
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            lines.append(pool.submit(_row, name, data).result())
+    return lines
+
+
+def plain_step(network: Network, hub: int) -> float:
+    """Time one step with SciPy's `splu` and a right-hand side for each origin.
+
+    Only `PLAIN_COLUMNS` origins are solved; their time is scaled up to all of them.
+    """
+    count, keep = network.n_edges, np.arange(network.n_nodes) != hub
+    ends = np.tile(np.arange(count), 2), np.concatenate([network.u, network.v])
+    incidence = csc_array((np.repeat([1.0, -1.0], count), ends))[:, keep]
+    gradient = (diags_array(1 / network.length) @ incidence).tocsr()
+    laplacian = csc_array(incidence.T @ gradient)
+    supplies = np.eye(network.n_nodes - 1, PLAIN_COLUMNS, order="F")
+    factorise = partial(splu, laplacian, "MMD_AT_PLUS_A", options={"SymmetricMode": True})
+    factor = factorise()
+    columns = _best(lambda: ((gradient @ factor.solve(supplies)) ** 2).sum(axis=1), 2)
+    return _best(factorise, 2) + columns * (network.n_nodes - 1) / PLAIN_COLUMNS
+
+
+def synthetic_city(junctions: int) -> Network:
+    """Return a Delaunay network thinned to a city's 1.4 roads for each junction."""
+    full = otcore.delaunay(junctions)
+    tree = minimum_spanning_tree(full.adjacency).tocoo()
+    low, high = np.sort(np.array(tree.coords, np.int64), axis=0)
+    keep = np.isin(full.u * junctions + full.v, low * junctions + high)
+    keep |= np.random.default_rng(0).random(full.n_edges) < 0.2
+    return Network.from_edges(full.u[keep], full.v[keep], 10 * full.length[keep])
+
+
+def _row(name: str, data: Path) -> str:
+    warm_up()
+    if name == "synthetic":
+        network = synthetic_city(200_000)
+    else:
+        network = otcore.load_network(name if name == "coquimbo" else data / f"{name}.osm.pbf")
+    hub, repeats = otcore.central_junction(network), 5 if network.n_nodes < 100_000 else 1
+    solve = partial(otcore.solve, network, Demand.to_hub(network, hub), BETA)
+    free = solve()
+    size = free.conductivity
+    capacity = Capacity(np.percentile(size[size > 0], 90))
+    limits = [capacity], [Budget(size.sum() / 2)], [capacity, Budget((size**0.5).sum() / 2, 0.5)]
+    whole = _best(solve, repeats)
+    limited = [_best(partial(solve, constraints=c, baseline=free), repeats) / whole for c in limits]
+    peak = peak_megabytes()
+    plain = plain_step(network, hub)
+    target = f" (1/{TARGETS[name]})" if name in TARGETS else ""
+    return (
+        f"| {name} | {network.n_nodes:,} | {plain:.3g} s | {whole:.3g} s "
+        f"| 1/{plain / whole:.0f}{target} | {' | '.join(f'{r:.2f}×' for r in limited)} "
+        f"| {peak:.0f} MB |"
+    )
+
+
+def peak_megabytes() -> float:
+    """Return this process's largest resident size; off Linux, its present one."""
+    status = Path("/proc/self/status")
+    if not status.exists():
+        return psutil.Process().memory_info().rss / 1e6
+    return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+
+
+def _best(work: Callable[[], object], repeats: int) -> float:
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
