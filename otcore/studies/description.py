@@ -1,5 +1,7 @@
 """A study in plain words, for the page, the figure and the command line. Nothing here is markup."""
 
+import math
+
 from otcore.hubs import junction_label
 from otcore.network import Network
 from otcore.scenario import Scenario
@@ -80,6 +82,16 @@ def cautions(study: Study) -> list[str]:
     if any(row.cut_off_trips for row in study.rows):
         lines.append("The closures cut off some trips. Both cases count only those with a route.")
     return lines
+
+
+def time_left(done: int, to_do: int, seconds: float) -> str:
+    """Guess from the `done` runs that took `seconds`; "" while it is too early to tell."""
+    if done < 2 or seconds < 3 or not to_do:
+        return ""
+    left = seconds * to_do / done
+    if left < 55:
+        return f"about {5 * math.ceil(left / 5)} s left"
+    return f"about {left / 60:.0f} min left" if left < 5400 else f"about {left / 3600:.1f} h left"
 
 
 def _hubs(sweep: Sweep) -> str:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from otcore.errors import InputError
@@ -39,6 +39,12 @@ class Journal:
     def tidy(self) -> None:
         """Rewrite the file with whole lines only, in the order of the runs."""
         write_atomically(self.path, tables.rows_csv(Study(self.sweep, tuple(self.rows))))
+
+    def discard_if_empty(self) -> None:
+        """Remove a file that holds no row, so that a sweep that could not start leaves nothing."""
+        with suppress(OSError):
+            if self.path.stat().st_size <= len(tables.header()):
+                self.path.unlink()
 
     def _read(self) -> list[Row]:
         header = tables.header()

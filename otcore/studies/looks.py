@@ -11,20 +11,21 @@ UNCONVERGED_COLOUR = "#b00020"
 
 @dataclass(frozen=True)
 class Look:
-    """`marker` is matplotlib's name for the symbol, and `shape` is Vega's."""
+    """A colour, and one symbol three times: for matplotlib, for Vega and as a character."""
 
     colour: str
     marker: str
     shape: str
+    character: str
 
 
-_BASELINE = Look("#666666", "o", "circle")
+_BASELINE = Look("#666666", "o", "circle", "●")
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _SERIES = (
-    Look("#0072b2", "s", "square"),
-    Look("#d55e00", "^", "triangle-up"),
-    Look("#009e73", "D", "diamond"),
-    Look("#cc79a7", "v", "triangle-down"),
+    Look("#0072b2", "s", "square", "■"),
+    Look("#d55e00", "^", "triangle-up", "▲"),
+    Look("#009e73", "D", "diamond", "◆"),
+    Look("#cc79a7", "v", "triangle-down", "▼"),
 )
 
 

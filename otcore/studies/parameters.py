@@ -19,11 +19,11 @@ class Parameter:
 
 PARAMETERS = {
     "beta": Parameter("Consolidation β", "β =", (0.2, 1.8, 9)),
-    "budget_fraction": Parameter("Budget (fraction of unconstrained)", "budget", (0.1, 1.0, 10)),
-    "capacity_percentile": Parameter("Capacity (percentile)", "percentile", (10, 100, 10)),
+    "budget_fraction": Parameter("Budget fraction", "budget", (0.1, 1.0, 10)),
+    "capacity_percentile": Parameter("Capacity percentile", "percentile", (10, 100, 10)),
     # Road sizes grow with the trips, so no one range suits every network.
-    "capacity": Parameter("Capacity (road size μ)", "capacity", None),
-    "delta": Parameter("Budget exponent δ", "δ =", (0.25, 2.0, 8)),
+    "capacity": Parameter("Capacity, as a road size μ", "capacity", None),
+    "delta": Parameter("Economies of scale δ", "δ =", (0.25, 2.0, 8)),
 }
 
 

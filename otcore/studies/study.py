@@ -69,12 +69,13 @@ class Study:
 
     def rows_at(self, series: str, value: float) -> list[Row]:
         """Return the rows behind a point: one for each finished hub or network."""
-        runs = self.sweep.runs
-        return [
-            row
-            for row in self.rows
-            if runs[row.run].value == value and runs[row.run].series.label == series
-        ]
+        found = {}
+        for row in self.rows:
+            run = self.sweep.runs[row.run]
+            # Every series carries the baseline.
+            if run.value == value and series in (run.series.label, UNCONSTRAINED):
+                found[run.repeat] = row
+        return list(found.values())
 
     def case(self, row: Row) -> tuple[Network, Scenario]:
         """Return the arguments for which `compare` gives this row's numbers."""

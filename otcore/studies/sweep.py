@@ -102,7 +102,9 @@ class Sweep:
         object.__setattr__(self, "scenario", first)
         object.__setattr__(self, "values", values)
         object.__setattr__(self, "series", tuple(self.series) or (Series(label),))
-        object.__setattr__(self, "title", self.title or f"Sweep of {self.label}")
+        object.__setattr__(
+            self, "title", self.title or f"Sweep of {self.label[0].lower()}{self.label[1:]}"
+        )
         self._check()
 
     def __getstate__(self) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """A study as CSV: one line for each run, or one for each plotted point."""
 
+import codecs
 import csv
 import io
 from collections.abc import Iterable
@@ -24,11 +25,12 @@ def summary_csv(study: Study) -> bytes:
     """Return the means and standard deviations that the figure shows."""
     names = [study.sweep.parameter if f.name == "value" else f.name for f in fields(Point)]
     points = (astuple(point) for curve in study.curves.values() for point in curve)
-    return b"".join(map(_line, [names, *points]))
+    return codecs.BOM_UTF8 + b"".join(map(_line, [names, *points]))
 
 
 def header() -> bytes:
-    return _line(COLUMNS)
+    # Without the mark, Excel misreads names that are not ASCII.
+    return codecs.BOM_UTF8 + _line(COLUMNS)
 
 
 def row_line(sweep: Sweep, row: Row) -> bytes:

@@ -1,0 +1,247 @@
+"""`otcore sweep`: solve a range of one setting, or one of the paper's experiments."""
+
+import argparse
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from otcore.cli import options
+from otcore.errors import InputError
+from otcore.paths import write_atomically
+from otcore.progress import OnProgress, Progress
+from otcore.studies import PARAMETERS, Study, Sweep, description, figure_2, figure_3, run_sweep
+from otcore.studies.parameters import evenly_spaced, parse_values
+
+_EXAMPLES = """examples:
+  otcore sweep denver --vary budget-fraction --random-hubs 20 -o runs.csv --figure study.png
+  otcore sweep denver --vary beta --values 0.5,1,1.5 --capacity-percentile 80
+  otcore sweep --paper fig2 --figure fig2.pdf
+  otcore sweep la-serena --paper fig3 --scheduler tcp://127.0.0.1:8786
+
+To resume a sweep that was interrupted, give the same command again."""
+
+# The paper leaves these open. It fixes everything else that describes a scenario.
+_OPEN_IN_PAPER = ("seed", "trips_per_origin", "method")
+
+
+def add_parser(commands: Any) -> None:
+    parser = commands.add_parser(
+        "sweep",
+        help="solve a range of one setting, or one of the paper's experiments",
+        description="Solve a range of one setting, and print the Gini and the path-length ratio.",
+        usage="%(prog)s [NETWORK ...] (--vary SETTING | --paper {fig2,fig3}) [options]",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = (group := parser.add_argument_group("the sweep")).add_argument
+    either = group.add_mutually_exclusive_group(required=True).add_argument
+    names = [name.replace("_", "-") for name in PARAMETERS]
+    either("--vary", choices=names, metavar="SETTING", help=", ".join(names))
+    either("--paper", choices=("fig2", "fig3"), help="fig2 makes its own networks")
+    add("--values", metavar="LIST", help="0.5,1,1.5 or FIRST:LAST:COUNT; with --paper, of beta")
+    add("--random-hubs", type=int, metavar="N", help="repeat it for N random hubs")
+    add("--networks", type=int, metavar="N", help="fig2: how many networks (default: 20)")
+    add("--all-roads", action="store_true", help="fig2: percentiles of all roads, used or not")
+
+    add = parser.add_argument_group("output").add_argument
+    add("-o", "--output", type=Path, metavar="CSV", help="every run (default: sweep-ID.csv)")
+    add("--summary", type=Path, metavar="CSV", help="means and standard deviations")
+    add("--figure", type=Path, metavar="FILE", help="the plots, as .png, .svg or .pdf")
+
+    either = parser.add_argument_group("where to run").add_mutually_exclusive_group().add_argument
+    either("--workers", type=int, metavar="N", help="local cores to use (default: all)")
+    either("--scheduler", metavar="ADDRESS", help="a Dask scheduler; needs the dask extra")
+
+    options.add_network_arguments(parser)
+    options.add_scenario_arguments(parser)
+    network = next(action for action in parser._actions if action.dest == "network")
+    network.nargs, network.required = "*", False  # for fig2
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from otcore.studies.figure import study_figure
+    from otcore.studies.journal import Journal
+    from otcore.studies.tables import summary_csv
+
+    _check_flags(args)
+    sweep = _paper_sweep(args) if args.paper else _own_sweep(args)
+    output = args.output or Path(f"sweep-{sweep.fingerprint}.csv")
+    _check_files(args, output)
+    journal = Journal(output, sweep)
+    total = len(sweep.runs)
+    if journal.rows:
+        _say(f"Resuming: {output} has {len(journal.rows):,} of the {total:,} runs.")
+    try:
+        with _terminate_as_interrupt(), _progress_line(len(journal.rows), total) as progress:
+            study = run_sweep(
+                sweep,
+                workers=args.workers,
+                scheduler=args.scheduler,
+                finished=journal.rows,
+                on_row=journal.add,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        kept = len(Journal(output, sweep).rows)
+        _say(
+            f"otcore: stopped with {kept:,} of {total:,} runs in {output}. "
+            "Give the same command again to resume."
+        )
+        return 130
+    finally:
+        journal.discard_if_empty()
+    journal.tidy()
+    if args.summary:
+        write_atomically(args.summary, summary_csv(study))
+    if args.figure:
+        write_atomically(args.figure, study_figure(study, args.figure.suffix.lower()))
+    for caution in description.cautions(study):
+        _say(f"Warning: {caution}")
+    _say(f"Wrote {', '.join(map(str, filter(None, [output, args.summary, args.figure])))}.")
+    print("\n".join(_report(study)))
+    return 0
+
+
+def _check_flags(args: argparse.Namespace) -> None:
+    if args.paper == "fig2":
+        if args.network or args.random_hubs is not None:
+            raise InputError(
+                "fig2 makes its own networks, each with a central hub. "
+                "Leave out NETWORK and --random-hubs."
+            )
+    elif not args.network:
+        raise InputError("Name a network to sweep, as in: otcore sweep denver --vary beta")
+    elif args.networks is not None or args.all_roads:
+        raise InputError("--networks and --all-roads belong to --paper fig2. Leave them out.")
+    if args.hub and args.random_hubs is not None:
+        raise InputError("Give --hub or --random-hubs, not both.")
+
+
+def _own_sweep(args: argparse.Namespace) -> Sweep:
+    parameter = args.vary.replace("-", "_")
+    limit = parameter.partition("_")[0]
+    for name in _scenario_flags(args).keys() & {limit, f"{limit}_percentile", f"{limit}_fraction"}:
+        raise InputError(
+            f"--vary {args.vary} sets the {limit} itself. Leave out --{name.replace('_', '-')}, "
+            "and give the values with --values."
+        )
+    if args.values is not None:
+        values = parse_values(args.values)
+    elif usual := PARAMETERS[parameter].usual:
+        values = evenly_spaced(*usual)
+    else:
+        raise InputError(
+            "Capacities depend on the network, so give them: --values 5:50:10. "
+            "Or use --vary capacity-percentile."
+        )
+    project = options.open_project(args)
+    scenario = project.scenario
+    return Sweep(project.network, scenario, parameter, values, args.random_hubs, scenario.seed)
+
+
+def _paper_sweep(args: argparse.Namespace) -> Sweep:
+    choices = _scenario_flags(args)
+    for name in sorted(choices.keys() - set(_OPEN_IN_PAPER)):
+        flag = "origins" if name == "sample_origins" else name.replace("_", "-")
+        raise InputError(
+            f"--paper uses the paper's own settings. Leave out --{flag}, or use --vary instead."
+        )
+    if args.values is not None:
+        choices["betas"] = parse_values(args.values)
+    if args.paper == "fig3":
+        return figure_3(options.open_project(args).network, hubs=args.random_hubs, **choices)
+    if args.networks is not None:
+        choices["networks"] = args.networks
+    return figure_2(all_roads=args.all_roads, **choices)
+
+
+def _scenario_flags(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the scenario's flags that were given."""
+    options.add_scenario_arguments(parser := argparse.ArgumentParser())
+    flags = {name: getattr(args, name) for name in vars(parser.parse_args([]))}
+    return {name: value for name, value in flags.items() if value is not None}
+
+
+def _check_files(args: argparse.Namespace, output: Path) -> None:
+    """Find a mistake in a file's name now, not after an hour's work."""
+    from otcore.export.canvas import FIGURE_TYPES
+
+    taken = {Path(name).resolve() for name in (*args.network, args.demand) if name}
+    wanted = (output, [".csv"]), (args.summary, [".csv"]), (args.figure, list(FIGURE_TYPES))
+    for path, endings in wanted:
+        if path is None:
+            continue
+        if path.suffix.lower() not in endings:
+            raise InputError(f"Cannot write {path}. End its name with {' or '.join(endings)}.")
+        if not path.parent.is_dir() or path.is_dir():
+            raise InputError(f"Cannot write {path}. Name a file in a folder that exists.")
+        if path.resolve() in taken:
+            raise InputError(f"{path} is named twice. Give each output a file of its own.")
+        taken.add(path.resolve())
+
+
+@contextmanager
+def _terminate_as_interrupt() -> Iterator[None]:
+    """Let `kill`, or a batch system's time limit, end the sweep as Ctrl-C does."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+@contextmanager
+def _progress_line(resumed: int, total: int) -> Iterator[OnProgress]:
+    """Keep one line of a terminal up to date, or add a line to a log twice a minute."""
+    terminal = sys.stderr.isatty()
+    started = time.monotonic()
+    due = started + 30 * (not terminal)
+
+    def show(progress: Progress) -> None:
+        nonlocal due
+        now, done = time.monotonic(), progress.iteration
+        if now >= due:
+            due = now + (0.2 if terminal else 30)
+            left = description.time_left(done - resumed, total - done, now - started)
+            line = f"{progress.stage}, {left}" if left else progress.stage
+            _say(f"{line:60}" if terminal else line, end="\r" if terminal else "\n")
+
+    try:
+        yield show
+    finally:
+        if terminal:
+            _say("\r" + " " * 62, end="\r")
+
+
+def _report(study: Study) -> list[str]:
+    def mean(value: float, spread: float | None) -> str:
+        return f"{value:.3f}" if spread is None else f"{value:.3f} ± {spread:.3f}"
+
+    sweep = study.sweep
+    table = [("Curve", sweep.label, "Gini", description.ratio_label(sweep), "")] + [
+        (
+            point.series,
+            f"{point.value:g}",
+            mean(point.gini, point.gini_sd),
+            mean(point.path_length_ratio, point.path_length_ratio_sd),
+            f"{point.unconverged} not converged" if point.unconverged else "",
+        )
+        for curve in study.curves.values()
+        for point in curve
+    ]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    lines = ["   ".join(map(str.ljust, row, widths)).rstrip() for row in table]
+    return [sweep.title, description.network_title(sweep), *description.settings(sweep), "", *lines]
+
+
+def _say(text: str, end: str = "\n") -> None:
+    print(text, end=end, file=sys.stderr, flush=True)

@@ -1,0 +1,125 @@
+"""A sweep that runs in the background, so that it goes on while its tab shows another page."""
+
+import logging
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+
+from otcore.errors import Cancelled, OtcoreError
+from otcore.progress import Progress
+from otcore.studies import Row, Study, Sweep, run_sweep
+from otcore.studies.description import time_left
+
+#: A study uses every core, so tabs take turns: this long each, while another waits.
+TURN_SECONDS = 15.0
+#: A study stops when its tab has been closed for this long.
+ABANDONED_SECONDS = 30.0
+
+_line: deque["Job"] = deque()
+_line_moved = threading.Condition()
+
+
+class Job:
+    """One study of one tab.
+
+    Attributes
+    ----------
+    network_name
+        What a URL calls the sweep's network, if anything.
+    error
+        Why the last attempt failed, in words for the user.
+    picked
+        The series, value and repeat that the tab has chosen, to open on the map.
+    """
+
+    def __init__(self, sweep: Sweep, network_name: str | None = None):
+        self.sweep, self.network_name = sweep, network_name
+        self.error: str | None = None
+        self.picked = sweep.series[0].label, sweep.values[len(sweep.values) // 2], 0
+        self._rows: list[Row] = []
+        self._study = Study(sweep, ())
+        self._stop = threading.Event()
+        self._thread: threading.Thread | None = None
+
+    @property
+    def study(self) -> Study:
+        """The rows that have finished."""
+        if len(self._study.rows) != len(self._rows):
+            self._study = Study(self.sweep, tuple(self._rows))
+        return self._study
+
+    @property
+    def running(self) -> bool:
+        return self._thread is not None and self._thread.is_alive()
+
+    def progress(self) -> Progress:
+        done, total = len(self._rows), len(self.sweep.runs)
+        note = time_left(done - self._resumed_at, total - done, time.monotonic() - self._started)
+        with _line_moved:
+            if self in _line and _line[0] is not self:
+                note = "waiting for its turn, as another tab is running a study"
+        return Progress(
+            " · ".join(filter(None, [f"{done:,} of {total:,} runs", note])), done / total
+        )
+
+    def start(self, tab_is_open: Callable[[], bool] = lambda: True) -> None:
+        """Solve the runs that are missing."""
+        if self.running:
+            return
+        self.error, self._tab_is_open, self._resumed_at = None, tab_is_open, len(self._rows)
+        self._started = self._last_seen = time.monotonic()
+        self._stop.clear()
+        self._thread = threading.Thread(target=self._work, daemon=True)
+        self._thread.start()
+
+    def cancel(self) -> None:
+        """Stop, and keep the finished rows."""
+        self._stop.set()
+        self.wait()
+
+    def wait(self, seconds: float | None = None) -> None:
+        if self._thread is not None:
+            self._thread.join(seconds)
+
+    def _work(self) -> None:
+        try:
+            while self._wanted() and len(self._rows) < len(self.sweep.runs):
+                self._take_turn()
+        except OtcoreError as error:
+            self.error = str(error)
+        except Exception:
+            logging.getLogger(__name__).exception("A study failed")
+            self.error = "The study failed unexpectedly. The server's terminal has the details."
+
+    def _take_turn(self) -> None:
+        try:
+            with _line_moved:
+                _line.append(self)
+                while _line[0] is not self:
+                    if not self._wanted():
+                        return
+                    _line_moved.wait(0.2)
+            due = time.monotonic() + TURN_SECONDS
+
+            def keep(row: Row) -> None:
+                self._rows.append(row)
+                # Only after a row, so that a turn gains something however long a run takes.
+                if len(_line) > 1 and time.monotonic() >= due:
+                    raise Cancelled
+
+            finished = tuple(self._rows)
+            run_sweep(self.sweep, finished=finished, on_row=keep, progress=lambda _: self._wanted())
+        except Cancelled:
+            pass
+        finally:
+            with _line_moved:
+                _line.remove(self)
+                _line_moved.notify_all()
+
+    def _wanted(self) -> bool:
+        if self._tab_is_open():
+            self._last_seen = time.monotonic()
+        elif time.monotonic() - self._last_seen >= ABANDONED_SECONDS:
+            self._stop.set()
+        return not self._stop.is_set()
