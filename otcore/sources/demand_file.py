@@ -109,6 +109,7 @@ def read_demand(
     )
     for end, role in zip(ends, roles, strict=True):
         report.describe_moves(end, role)
+        report.warn_of_fringe(end, network, role)
     assumed += [note for end in ends for note in end.notes]
     summary = _summary(trips, report, header, ends)
     return DemandFile(trips, (summary, *table.notes, *assumed, *report.notes))

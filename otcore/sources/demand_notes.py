@@ -9,6 +9,7 @@ from otcore.sources.demand_places import far_metres
 from otcore.sources.tables import Table, quoted
 
 _NAMED_ROWS = 8
+_LARGE_SHARE = 0.1
 
 
 class Report:
@@ -73,6 +74,20 @@ class Report:
             f"({self.table.unit} {self.table.lines[int(np.nanargmax(metres))]})."
         )
         self.notes.append(Note(text))
+
+    def warn_of_fringe(self, end: PlacedEnd, network: Network, role: str) -> None:
+        """A file for a whole region piles its neighbours' trips on the network's edge."""
+        if end.placement.moved is None:
+            return
+        metres = far_metres(network) / 4
+        fringe = self.kept & (end.placement.moved > metres)
+        share = self.trips[fringe].sum() / self.trips[self.kept].sum()
+        if share > _LARGE_SHARE:
+            text = (
+                f"For {share:.0%} of the trips, the {role} was moved more than {metres:,.0f} m: "
+                f"{self._lines(fringe)}. If the file covers more than the network, cut it to fit."
+            )
+            self.notes.append(Note(text, warning=True))
 
     def _describe_zones(self, moved: Floats) -> None:
         self.notes.append(Note("Each polygon's trips were spread evenly over the junctions in it."))

@@ -150,6 +150,12 @@ def test_an_unusable_point_is_left_out_and_named(row, warning):
     assert warning in said(demand, warning=True) and "line 4" in said(demand, warning=True)
 
 
+def test_many_trips_from_beyond_the_edge_are_a_warning():
+    assert not said(read(POINTS + "-71.12,42.351,10"), warning=True)
+    warning = said(read(POINTS + "-71.12,42.351,1330.5"), warning=True)
+    assert "50% of the trips" in warning and "500 m: line 4" in warning
+
+
 def test_unusable_pairs_are_left_out_and_named():
     demand = read("origin,destination,trips\n100,101,1\n7,101,2\n100,x,3\n102,102,4\n103,104,-1\n")
     assert trips(demand) == {(0, 1): 1}
