@@ -44,7 +44,7 @@ def describe(
         cautions = _both_cautions(cases, first, result)
     after = result.constrained
     shift = _signed(after.gini - before.gini, ".3f")
-    gini = "Gini coefficient of traffic", f"{before.gini:.3f}", f"{after.gini:.3f}", shift
+    gini = "Gini coefficient", f"{before.gini:.3f}", f"{after.gini:.3f}", shift
     name, stretch = "Mean trip", "n/a"
     if first.unit == result.unit:
         name = wording.path_length_name(result)
@@ -83,10 +83,10 @@ def _both_parameters(
     names: tuple[str, str], first: Comparison, second: Comparison
 ) -> dict[str, str]:
     a, b = wording.parameters(first), wording.parameters(second)
-    merged = {}
+    merged = {"Scenarios": " → ".join(names)}
     for key in a | b:
         old, new = (side.get(key, "standard" if key == "Model" else "none") for side in (a, b))
-        merged[key] = old if old == new else f"{old} in “{names[0]}”; {new} in “{names[1]}”"
+        merged[key] = old if old == new else f"{old} → {new}"
     return merged
 
 

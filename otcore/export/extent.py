@@ -34,8 +34,9 @@ class Extent:
     @property
     def corners(self) -> list[list[float]]:
         """The south-west and north-east corners, as longitude and latitude."""
-        bounds = self.window.bounds
-        return [list(self.projection(*xy, inverse=True)) for xy in (bounds[:2], bounds[2:])]
+        west, south, east, north = self.window.bounds
+        lonlat = self.projection([west, east], [south, north], inverse=True)
+        return np.transpose(lonlat).tolist()
 
 
 def map_extent(result: Comparison, radius: float | None = None) -> Extent:

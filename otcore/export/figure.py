@@ -17,9 +17,15 @@ from otcore.network import Network
 WIDTH, MARGIN, GAP = 510.24, 12.0, 12.0
 _ROOM = WIDTH - 2 * MARGIN
 _HEADING = 15.0
-_MAPS_HEIGHT, _LOWEST_MAP = 480.0, 70.0
-_SIDE_COLUMN, _TALL_MAP_HEIGHT = 205.0, 600.0
+_MAPS_HEIGHT, _LOWEST_MAP = 440.0, 70.0
+_SIDE_COLUMN, _TALL_MAP_HEIGHT = 225.0, 560.0
 _METRICS_WIDTH = 250.0
+
+_READING = (
+    "A lower Gini coefficient means more even traffic. "
+    "This is a design model, not a traffic forecast. Drawn with otcore."
+)
+_SOURCE = "Model: Ibrahim, Muehlebach and De Bacco, Phys. Rev. Lett. 133, 057401 (2024)."
 
 
 def map_figure(network: Network, picture: Picture, caption: Caption, extent: Extent) -> Figure:
@@ -30,7 +36,7 @@ def map_figure(network: Network, picture: Picture, caption: Caption, extent: Ext
     boxes = _arrange(len(picture.panels), extent, top + 8)
     # Strokes shrink with the map, but not so far that a printer would lose the hairlines.
     drawn = max(extent.size) * points_per_metre(extent, boxes[0])
-    pen = float(np.clip(drawn / 900, 0.36, 0.55))
+    pen = float(np.clip(drawn / 900, 0.42, 0.55))
     for panel, box in zip(picture.panels, boxes, strict=True):
         if len(boxes) > 1:
             sheet.write(box.left, box.top - _HEADING, panel.title, box.width, size=9, bold=True)
@@ -79,11 +85,7 @@ def _arrange(count: int, extent: Extent, top: float) -> list[Box]:
 def _write_foot(sheet: Sheet, top: float, caption: Caption, extent: Extent) -> float:
     for caution in caption.cautions:
         top = sheet.write(MARGIN, top, f"Caution: {caution}", _ROOM, colour=sheet.alert) + 2
-    model = (
-        "A design model, not a traffic forecast. A lower Gini means more even traffic. "
-        "Model: Ibrahim, Muehlebach and De Bacco, Phys. Rev. Lett. 133, 057401 (2024). "
-        "Drawn with otcore."
-    )
-    for line in (extent.note, model, caption.credit and f"Map data: {caption.credit}"):
+    credit = f"Map data: {caption.credit}. " if caption.credit else ""
+    for line in (extent.note, _READING, credit + _SOURCE):
         top = sheet.write(MARGIN, top, line, _ROOM, size=6.5, colour=sheet.soft)
     return sheet.write(MARGIN, top, sheet.font_note(), _ROOM, size=6.5, colour=sheet.alert)

@@ -41,8 +41,8 @@ def write_metrics(sheet: Sheet, left: float, top: float, room: float, caption: C
     """Write the metrics as a table, and the sentence that sums them up."""
     header = ("", *caption.cases, "Change")
     widths = [
-        min(max(text_width(text, bold=True) for text in column) + 8, 0.3 * room)
-        for column in list(zip(header, *caption.metrics, strict=True))[1:]
+        min(max(text_width(head), *(text_width(v, bold=True) for v in values)) + 8, 0.3 * room)
+        for head, *values in list(zip(header, *caption.metrics, strict=True))[1:]
     ]
     for row in (header, *caption.metrics):
         right = left + room - sum(widths)
@@ -64,6 +64,7 @@ def write_parameters(sheet: Sheet, left: float, top: float, room: float, caption
     indent = max(map(text_width, caption.parameters)) + 8
     for name, value in caption.parameters.items():
         sheet.write(left, top, name, indent, colour=sheet.soft)
+        value = value.replace(" = ", "\u00a0=\u00a0")
         top = max(sheet.write(left + indent, top, value, room - indent), top + LEADING * BODY) + 1
     return top
 

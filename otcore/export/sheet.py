@@ -68,8 +68,8 @@ class Sheet:
         """Write text within the width `room`, in at most `lines`; return where it ends below."""
         self._written.append(text)
         for row in _wrap(printable(text), room, size, bold, lines):
-            style = {"size": size, "weight": "bold" if bold else "normal", "ha": align}
-            self.add(Text(x, top + size, row, color=colour or self.ink, **style, **literal(row)))
+            style = literal(row) | {"size": size, "weight": "bold" if bold else "normal"}
+            self.add(Text(x, top + size, row, color=colour or self.ink, ha=align, **style))
             top += LEADING * size
         return top
 
@@ -113,7 +113,7 @@ def _wrap(text: str, room: float, size: float, bold: bool, lines: int) -> list[s
         if tail:
             return [*rows, text[:fits].rstrip() + tail]
         space = text.rfind(" ", 0, fits + 1)
-        cut = space if space > fits // 3 else fits
+        cut = space if space > 0 else fits
         rows.append(text[:cut])
         text = text[cut:].lstrip()
     return rows

@@ -45,7 +45,9 @@
     const most = 140 * metresPerPixel;
     const decade = 10 ** Math.floor(Math.log10(most));
     const metres = decade * [5, 2, 1].find((step) => step * decade <= most);
-    byId("bar").style.width = `${metres / metresPerPixel}px`;
+    const { clientWidth, clientHeight, style } = byId("map");
+    style.setProperty("--shape", clientWidth / clientHeight);
+    byId("bar").style.width = `${(100 * metres) / metresPerPixel / clientWidth}cqw`;
     byId("distance").textContent = metres < 1000 ? `${metres} m` : `${metres / 1000} km`;
   }
 
@@ -87,7 +89,7 @@
   byId("closer").addEventListener("click", () => move({ ...camera, zoom: camera.zoom + 0.7 }));
   byId("further").addEventListener("click", () => move({ ...camera, zoom: camera.zoom - 0.7 }));
   byId("reset").addEventListener("click", fit);
-  addEventListener("resize", () => moved || fit());
+  addEventListener("resize", () => (moved ? look(camera) : fit()));
   show(keys.findIndex((key) => !key.hidden));
   byId("no-map").hidden = true;
 })();
