@@ -68,8 +68,9 @@ class Sheet:
         """Write text within the width `room`, in at most `lines`; return where it ends below."""
         self._written.append(text)
         for row in _wrap(printable(text), room, size, bold, lines):
-            style = literal(row) | {"size": size, "weight": "bold" if bold else "normal"}
-            self.add(Text(x, top + size, row, color=colour or self.ink, ha=align, **style))
+            artist = Text(x, top + size, row, color=colour or self.ink, ha=align, **literal(row))
+            artist.set(fontsize=size, fontweight="bold" if bold else "normal")
+            self.add(artist)
             top += LEADING * size
         return top
 
