@@ -14,7 +14,16 @@ from otcore.cli import options
 from otcore.errors import InputError
 from otcore.paths import write_atomically
 from otcore.progress import OnProgress, Progress
-from otcore.studies import PARAMETERS, Study, Sweep, description, figure_2, figure_3, run_sweep
+from otcore.studies import (
+    PARAMETERS,
+    UNCONSTRAINED,
+    Study,
+    Sweep,
+    description,
+    figure_2,
+    figure_3,
+    run_sweep,
+)
 from otcore.studies.parameters import evenly_spaced, parse_values
 
 _EXAMPLES = """examples:
@@ -227,17 +236,15 @@ def _report(study: Study) -> list[str]:
         return f"{value:.3f}" if spread is None else f"{value:.3f} ± {spread:.3f}"
 
     sweep = study.sweep
-    table = [("Curve", sweep.label, "Gini", description.ratio_label(sweep), "")] + [
-        (
-            point.series,
-            f"{point.value:g}",
-            mean(point.gini, point.gini_sd),
-            mean(point.path_length_ratio, point.path_length_ratio_sd),
-            f"{point.unconverged} not converged" if point.unconverged else "",
-        )
-        for curve in study.curves.values()
-        for point in curve
-    ]
+    table = [("Curve", sweep.label, "Gini", description.ratio_label(sweep), "")]
+    for label, curve in study.curves.items():
+        # Of the settings that can be swept, only β moves the baseline.
+        flat = label == UNCONSTRAINED and sweep.parameter != "beta"
+        for point in curve[:1] if flat else curve:
+            gini = mean(point.gini, point.gini_sd)
+            ratio = mean(point.path_length_ratio, point.path_length_ratio_sd)
+            mark = f"{point.unconverged} not converged" if point.unconverged else ""
+            table.append((label, "" if flat else f"{point.value:g}", gini, ratio, mark))
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     lines = ["   ".join(map(str.ljust, row, widths)).rstrip() for row in table]
     return [sweep.title, description.network_title(sweep), *description.settings(sweep), "", *lines]

@@ -17,7 +17,8 @@ from otcore.studies.measuring import Measurer, Row
 from otcore.studies.sweep import Run, Sweep
 
 #: How long to wait for the scheduler, and then for its first worker.
-CONNECT_SECONDS = 10
+CONNECT_SECONDS: float = 10
+WORKER_SECONDS: float = 30
 
 _SAME_VERSION = "Install the same otcore, with its dask extra, on the scheduler and every worker."
 
@@ -76,7 +77,7 @@ def _connect(address: str) -> Iterator[Any]:
             ) from error
         try:
             try:
-                client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+                client.wait_for_workers(1, timeout=WORKER_SECONDS)
             except TimeoutError as error:
                 raise InputError(
                     f"The scheduler at {address} has no workers. "
