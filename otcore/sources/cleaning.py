@@ -10,7 +10,7 @@ from otcore.arrays import Floats, Ints
 from otcore.errors import InputError
 from otcore.network import Network, Note
 from otcore.sources import limits
-from otcore.sources.draft import Draft, Shapes, counted, measure, to_points
+from otcore.sources.draft import Draft, Shapes, count_neighbours, counted, measure, to_points
 from otcore.sources.merging import connected_labels, merge_chains, merge_directions
 from otcore.sources.osm_filter import MAIN_ROAD_CLASSES
 
@@ -58,13 +58,11 @@ def _refuse_oversized(draft: Draft) -> None:
     """Count the junctions that are sure to remain, ahead of the slower steps."""
     if draft.n_nodes <= limits.MAX_JUNCTIONS:
         return
-    low, high = np.sort(draft.roads[["u", "v"]].to_numpy(), axis=1).T
-    pairs = pd.unique((low * draft.n_nodes + high)[low != high])
-    neighbours = np.bincount(np.concatenate(np.divmod(pairs, draft.n_nodes)), None, draft.n_nodes)
-    lasting = (neighbours != 2) | (not draft.simplify)
+    u, v = draft.roads[["u", "v"]].to_numpy().T
+    lasting = (count_neighbours(u, v, draft.n_nodes) != 2) | (not draft.simplify)
     # Each contraction takes a junction away.
     contracted = (draft.roads["length"] == 0).sum()
-    part = connected_labels(draft.n_nodes, low, high)
+    part = connected_labels(draft.n_nodes, u, v)
     limits.check_junctions(int(np.bincount(part, lasting).max() - contracted))
 
 

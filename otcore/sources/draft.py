@@ -80,7 +80,7 @@ def draft_of(network: Network) -> Draft:
 
 
 def cut_at_junctions(line: Ints, node: Ints, lonlat: Floats) -> tuple[pd.DataFrame, Ints]:
-    """Cut lines into roads at each node that is visited more than once.
+    """Cut lines into roads at each node where a line ends, or where lines part.
 
     Parameters
     ----------
@@ -94,13 +94,22 @@ def cut_at_junctions(line: Ints, node: Ints, lonlat: Floats) -> tuple[pd.DataFra
     step = np.flatnonzero((line[:-1] == line[1:]) & (node[:-1] != node[1:]))
     if not len(step):
         return road_table([], []), step
-    degree = np.bincount(np.concatenate([node[step], node[step + 1]]))
-    starts = (np.diff(line[step], prepend=-1) != 0) | (degree[node[step]] != 2)
+    # Neighbours are counted, not steps, as both directions of a street may be drawn.
+    cut = count_neighbours(node[step], node[step + 1], len(lonlat)) != 2
+    begins = np.diff(line[step], prepend=-1) != 0
+    cut[node[step[begins]]] = cut[node[step[np.roll(begins, -1)] + 1]] = True
+    starts = cut[node[step]]
     first, last = np.flatnonzero(starts), np.flatnonzero(np.roll(starts, -1))
     points = np.insert(node[step], last + 1, node[step[last] + 1])
     offsets = np.append(first + np.arange(len(first)), len(points))
     lines = to_lines(lonlat[points], offsets)
     return road_table(node[step[first]], node[step[last] + 1], line=lines), step[first]
+
+
+def count_neighbours(u: Ints, v: Ints, n_nodes: int) -> Ints:
+    """Return how many other nodes each node is linked to."""
+    pairs = pd.unique((np.minimum(u, v) * n_nodes + np.maximum(u, v))[u != v])
+    return np.bincount(np.concatenate(np.divmod(pairs, n_nodes)), minlength=n_nodes)
 
 
 def to_lines(points: Floats, offsets: Ints) -> Shapes:

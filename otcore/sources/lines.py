@@ -12,7 +12,7 @@ from otcore.errors import InputError
 from otcore.network import OSM_CREDIT, Note
 from otcore.sources import attributes
 from otcore.sources.cleaning import DECIMALS, LARGE_SHARE
-from otcore.sources.draft import Draft, Shapes, counted, road_table
+from otcore.sources.draft import Draft, Shapes, count_neighbours, counted, road_table
 from otcore.sources.noding import join_lines
 from otcore.sources.road_columns import OSM_ID_HEADERS, ROAD_HEADERS, describe_roads, end_columns
 from otcore.sources.road_lengths import apply_lengths
@@ -148,7 +148,8 @@ def _is_in_fragments(table: Table, roads: pd.DataFrame) -> bool:
 
     Other lines are the segments that their author chose, and OSMnx's edges keep their junctions.
     """
-    degree = np.bincount(roads[["u", "v"]].to_numpy().ravel())
+    u, v = roads[["u", "v"]].to_numpy().T
+    degree = count_neighbours(u, v, max(u.max(), v.max()) + 1)
     raw_ways = _is_from_osm(table) and table.find("osmid") != "osmid"
     return raw_ways or bool((degree == 2).sum() > (degree > 0).sum() / 2)
 

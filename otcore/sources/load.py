@@ -145,7 +145,8 @@ def _load_files(
     if not given:
         raise InputError(f"No file was given. Supply {_FORMATS}.")
     files = unpack(given, scratch)
-    title = title or " + ".join(sorted({file.stem for file in given})[:3])
+    named_after = _model_tables([file for file in given if file.kind == "table"])[:2] or given
+    title = title or " + ".join(sorted({file.stem for file in named_after})[:3])
     return _finish(_read_files(files, scratch, title, crs, mode, main_roads), main_roads)
 
 

@@ -165,7 +165,10 @@ def _passed_off_the_ground(points: _Points, layer: Floats) -> Ints:
 
 
 def _join_ends(points: _Points, tips: Ints, reach: Floats) -> None:
-    """Join ends that are within reach of each other."""
+    """Join ends that are within reach of each other, unless they look meant to be apart.
+
+    They do if short roads link them already, or if both are whole junctions.
+    """
     ends = pd.DataFrame({"reach": reach, "level": points.level[tips]})
     ends = ends.groupby(points.node[tips]).min()
     nodes, (reaches, levels) = ends.index.to_numpy(), ends.to_numpy().T
@@ -176,7 +179,14 @@ def _join_ends(points: _Points, tips: Ints, reach: Floats) -> None:
     one, other, metres = np.nonzero(found)[0], other[found], metres[found]
     near = (metres > 0) & (metres <= np.minimum(reaches[one], reaches[other]))
     near &= _same_level(levels[one], levels[other])
-    points.tie(nodes[one[near]], nodes[other[near]])
+    first, second = nodes[one[near]], nodes[other[near]]
+    if len(first):
+        roads, _ = cut_at_junctions(points.line, points.node, points.lonlat)
+        short = roads[measure(roads["line"].to_numpy()) <= 2 * SNAP_METRES]
+        knot = connected_labels(len(points.lonlat), short["u"].to_numpy(), short["v"].to_numpy())
+        degree = np.bincount(points.node, points.arms())
+        gap = (knot[first] != knot[second]) & (np.minimum(degree[first], degree[second]) < 3)
+        points.tie(first[gap], second[gap])
 
 
 def _join_sides(points: _Points, tips: Ints, reach: Floats, layer: Floats) -> int:

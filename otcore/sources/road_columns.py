@@ -113,7 +113,8 @@ def describe_roads(table: Table, *, speed_unit: str = "") -> tuple[pd.DataFrame,
     )
     # OpenStreetMap's maxspeed is in km/h by definition.
     stated = re.search("maxspeed|mph|kph|km|mile|mi/h", unit_words)
-    if stated or np.isnan(roads["speed"]).all():
+    bare = any(text[-1:].isdigit() for text in texts(SPEED_HEADERS))
+    if stated or not bare or np.isnan(roads["speed"]).all():
         return roads, []
     text = f"Speeds with no unit in column {quoted(speed_header)} were read as km/h."
     return roads, [Note(f"{text} If they are in mph, name the column speed_mph.")]

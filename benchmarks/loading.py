@@ -1,0 +1,72 @@
+"""How long a metropolitan extract takes to load, and how much memory that needs.
+
+Run ``python benchmarks/loading.py FOLDER``, where the folder holds ``porto.osm.pbf``.
+"""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import osmium
+
+from otcore import load_network
+
+EXTRACT = "porto.osm.pbf"
+REPEATS = 3
+MAX_RATIO = 10
+MAX_MEGABYTES = 1000
+
+# Linux's getrusage starts from the parent's size, so there the kernel's own figure is read.
+_PEAK_BYTES = """
+import pathlib, re, sys, otcore
+otcore.load_network(sys.argv[1])
+if sys.platform == "linux":
+    status = pathlib.Path("/proc/self/status").read_text()
+    print(1024 * int(re.search("VmHWM:(.*)kB", status)[1]))
+elif sys.platform == "win32":
+    import psutil
+    print(psutil.Process().memory_info().peak_wset)
+else:
+    import resource
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
+
+
+def run(data: Path) -> list[str]:
+    """Return the figures as lines of Markdown."""
+    path = data / EXTRACT
+    network = load_network(path)  # also imports the readers, which is not to be timed
+    rounds = [(_seconds(_bare_pass, path), _seconds(load_network, path)) for _ in range(REPEATS)]
+    bare, loading = map(min, zip(*rounds, strict=True))
+    megabytes = int(subprocess.check_output([sys.executable, "-c", _PEAK_BYTES, path])) / 1e6
+    return [
+        f"`{EXTRACT}`: {network.n_nodes:,} junctions and {network.n_edges:,} roads. "
+        f"Times are the best of {REPEATS}.",
+        "",
+        "| measure | result | target |",
+        "|---|---|---|",
+        f"| bare pyosmium pass over the ways, with locations | {bare:.2f} s | |",
+        f"| `load_network`, cleaning included | {loading:.2f} s | |",
+        f"| ratio | {loading / bare:.1f} | under {MAX_RATIO} |",
+        f"| peak memory of a fresh process | {megabytes:,.0f} MB | under {MAX_MEGABYTES:,} MB |",
+    ]
+
+
+def _bare_pass(path: Path) -> int:
+    """Hand each way to Python with its locations in place, and do nothing with it."""
+    items = osmium.FileProcessor(path, osmium.osm.NODE | osmium.osm.WAY).with_locations()
+    return sum(1 for _ in items.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY)))
+
+
+def _seconds(task: Callable[[Path], object], path: Path) -> float:
+    start = time.perf_counter()
+    task(path)
+    return time.perf_counter() - start
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2 or not (Path(sys.argv[1]) / EXTRACT).is_file():
+        sys.exit(f"Give the folder that holds {EXTRACT}.")
+    print("\n".join(run(Path(sys.argv[1]))))
