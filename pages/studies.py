@@ -3,6 +3,7 @@
 import streamlit as st
 
 from otcore.dashboard import (
+    shell,
     studies_charts,
     studies_form,
     studies_picker,
@@ -11,6 +12,7 @@ from otcore.dashboard import (
 )
 from otcore.dashboard.feedback import show_announcements
 
+shell.enter()
 job = studies_state.current()
 running = studies_state.busy()
 

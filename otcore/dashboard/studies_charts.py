@@ -9,8 +9,8 @@ import pandas as pd
 import streamlit as st
 
 from otcore.dashboard.studies_job import Job
-from otcore.studies import UNCONSTRAINED, Study, description
-from otcore.studies.looks import UNCONVERGED, UNCONVERGED_COLOUR, looks
+from otcore.studies import UNCONSTRAINED, Point, Study, description
+from otcore.studies.looks import UNCONVERGED, UNCONVERGED_COLOUR, end_labels, looks
 
 Spec = dict[str, Any]
 
@@ -84,7 +84,7 @@ def _spec(study: Study, title: str, x: str, y: str) -> Spec:
     styles, values = looks(study.sweep), study.sweep.values
 
     def axis(field: str) -> Spec:
-        scale: Spec = {"zero": False, "nice": False, "padding": 14}
+        scale: Spec = {"zero": False, "nice": False, "padding": 14 if x == "value" else 26}
         if field == "value":
             scale["domain"] = [values[0], values[-1]]
         ticks = {"tickCount": 5, "format": "~g", "grid": True}
@@ -126,12 +126,22 @@ def _spec(study: Study, title: str, x: str, y: str) -> Spec:
         ring("datum.unconverged > 0", size=230, color=UNCONVERGED_COLOUR),
         ring("datum.picked", size=260, color="#000000", shape="square"),
     ]
+    if x != "value":
+        layers += [_label(*label) for label in end_labels(study)]
     return {
         "title": title,
         "height": _HEIGHT,
         "encoding": {"x": axis(x), "y": axis(y)},
         "layer": layers,
         "config": {"axis": {"labelColor": "#31333f", "titleColor": "#31333f", "titlePadding": 8}},
+    }
+
+
+def _label(point: Point, text: str, above: bool) -> Spec:
+    here = [{"field": name, "equal": getattr(point, name)} for name in ("series", "value")]
+    return {
+        "transform": [{"filter": {"and": here}}],
+        "mark": {"type": "text", "text": text, "dy": -15 if above else 16, "color": "#31333f"},
     }
 
 

@@ -41,6 +41,8 @@ class Job:
         self._study = Study(sweep, ())
         self._stop = threading.Event()
         self._thread: threading.Thread | None = None
+        self._tab_is_open: Callable[[], bool] = lambda: True
+        self._resumed_at, self._started, self._last_seen = 0, 0.0, 0.0
 
     @property
     def study(self) -> Study:

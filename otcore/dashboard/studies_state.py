@@ -5,7 +5,9 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from otcore.dashboard import state
+from otcore.dashboard.feedback import announce
 from otcore.dashboard.studies_job import Job
+from otcore.network import Note
 from otcore.studies import Sweep
 
 MAX_STUDIES = 8
@@ -25,7 +27,8 @@ def busy() -> bool:
 
 
 def show(fingerprint: str) -> None:
-    jobs()[fingerprint] = jobs().pop(fingerprint)
+    if not busy():
+        jobs()[fingerprint] = jobs().pop(fingerprint)
 
 
 def start(sweep: Sweep) -> None:
@@ -37,7 +40,7 @@ def start(sweep: Sweep) -> None:
     for fingerprint in list(jobs())[:-MAX_STUDIES]:
         del jobs()[fingerprint]
     if job.study.complete:
-        st.toast("This study is already done, so here are its results.")
+        announce(Note("This study was done before, so here are its results."))
         return
     context = get_script_run_ctx()
     if context is None or not runtime.exists():

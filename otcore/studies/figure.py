@@ -12,8 +12,7 @@ from otcore.errors import InputError
 from otcore.export.canvas import drawing, figure_bytes
 from otcore.export.text import font_note, literal, printable
 from otcore.studies import description
-from otcore.studies.looks import UNCONVERGED, UNCONVERGED_COLOUR, Look, looks
-from otcore.studies.parameters import PARAMETERS
+from otcore.studies.looks import UNCONVERGED, UNCONVERGED_COLOUR, Look, end_labels, looks
 from otcore.studies.study import Point, Study
 from otcore.studies.sweep import UNCONSTRAINED
 
@@ -102,19 +101,11 @@ def _line(axes: Axes, x: np.ndarray, y: np.ndarray, points: list[Point], look: L
 
 
 def _name_ends(axes: Axes, study: Study) -> None:
-    """Show which way the swept setting runs, just beyond each end of the last curve."""
-    points = list(study.curves.values())[-1]
-    places = np.array([(point.path_length_ratio, point.gini) for point in points])
-    if (places[0] == places[-1]).all():
-        return
-    scaled = places / [np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())]
-    for end, inner in ((0, 1), (-1, -2)):
-        across, up = scaled[end] - scaled[inner]
-        upwards = up >= 0 if abs(up) > abs(across) / 4 else scaled[end, 1] > scaled[:, 1].mean()
+    for point, text, above in end_labels(study):
         axes.annotate(
-            f"{PARAMETERS[study.sweep.parameter].short} {points[end].value:g}",
-            places[end],
-            xytext=(0, 10 if upwards else -11),
+            text,
+            (point.path_length_ratio, point.gini),
+            xytext=(0, 10 if above else -11),
             textcoords="offset points",
             ha="center",
             va="center",
