@@ -24,6 +24,7 @@ _CLASS_RANK = {
     )
 }
 _BLANK = {"", "nan", "none", "null", "<na>", "n/a"}
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]")
 _NUMBER = re.compile(r"(?<![\w:.,-])(\d+(?:[.,]\d+)?)\s*(mph|knots)?", re.IGNORECASE)
 _YES = ("yes", "true", "1", "1.0", "y", "t")
 _DIRECTIONS = dict.fromkeys((*_YES, "ft"), 1) | dict.fromkeys(("-1", "-1.0", "reverse", "tf"), -1)
@@ -78,9 +79,13 @@ def is_blank(value: Any) -> bool:
 
 def parse_each(values: Iterable[Any], parse: Callable[[Any], Any]) -> list[Any]:
     """Parse a column, each distinct value once: a city has few of them."""
-    texts = [str(list(map(str, value)) if _is_list(value) else value) for value in values]
+    texts = [value if type(value) is str else _as_text(value) for value in values]
     parsed = {text: parse(text) for text in set(texts)}
     return [parsed[text] for text in texts]
+
+
+def _as_text(value: Any) -> str:
+    return str(list(map(str, value)) if _is_list(value) else value)
 
 
 def _is_list(value: Any) -> bool:
@@ -92,7 +97,8 @@ def _items(value: Any) -> list[str]:
     if isinstance(value, str) and value.startswith("[") and value.endswith("]"):
         value = _parse_list(value)
     items = value if _is_list(value) else [value]
-    return [" ".join(str(item).split()) for item in items if not is_blank(item)]
+    texts = (" ".join(_UNPRINTABLE.sub(" ", str(item)).split()) for item in items)
+    return [text for text in texts if not is_blank(text)]
 
 
 def _parse_list(text: str) -> Any:

@@ -149,13 +149,15 @@ def _drop_loops(draft: Draft) -> None:
 def _keep_largest_part(draft: Draft) -> None:
     ends = draft.roads[["u", "v"]].to_numpy()
     part = connected_labels(draft.n_nodes, *ends.T)
-    used = np.unique(ends)
+    used = np.flatnonzero(np.bincount(ends.ravel()))
     junctions = np.bincount(part[used], minlength=draft.n_nodes)
     metres = np.bincount(part[ends[:, 0]], draft.roads["length"], draft.n_nodes)
     tied = np.flatnonzero(junctions == junctions.max())
     tied = tied[metres[tied] == metres[tied].max()]
     limits.check_junctions(int(junctions.max()))
-    largest = part[_in_order(draft, used[np.isin(part[used], tied)])[0]]
+    largest = tied[0]
+    if len(tied) > 1:
+        largest = part[_in_order(draft, used[np.isin(part[used], tied)])[0]]
     apart = part[ends[:, 0]] != largest
     what = (
         f"{counted(apart.sum(), 'road')} and {counted(len(used) - junctions[largest], 'junction')}"
@@ -176,15 +178,16 @@ def _drop(draft: Draft, rows: pd.Series, what: str, why: str) -> None:
 def _to_network(draft: Draft) -> Network:
     """Number the junctions and sort the roads, in a way that owes nothing to the file's order."""
     ends = draft.roads[["u", "v"]].to_numpy()
-    nodes = _in_order(draft, np.unique(ends))
+    nodes = _in_order(draft, np.flatnonzero(np.bincount(ends.ravel())))
     number = np.zeros(draft.n_nodes, dtype=np.int64)
     number[nodes] = np.arange(len(nodes))
     start, end = number[ends].T
     roads = draft.roads.assign(u=np.minimum(start, end), v=np.maximum(start, end), course=0.0)
     roads["millimetres"] = roads["length"].round(3)
+    roads["turned"] = start > end
     if draft.lonlat is not None:
-        roads["line"] = lines = _reversed_where(roads["line"].to_numpy(), start > end)
-        roads["course"] = shapely.bounds(lines).round(DECIMALS) @ [1, np.pi, 1, np.pi]
+        bounds = shapely.bounds(roads["line"].to_numpy()).round(DECIMALS)
+        roads["course"] = bounds @ [1, np.pi, 1, np.pi]
     roads = roads.sort_values(["u", "v", "millimetres", "course", "name", "highway"])
 
     lonlat = points = offsets = None
@@ -215,20 +218,26 @@ def _in_order(draft: Draft, nodes: Ints) -> Ints:
     Ids decide where there are no positions, and where they count from 0 already, so that a
     user's node 216 is junction 216.
     """
-    names = _names(draft, nodes)
+    keys: list[np.ndarray] = []
+    if draft.lonlat is not None and not _counts_from_zero(draft, nodes):
+        keys = list(draft.lonlat[nodes].round(DECIMALS).T[::-1])
+    tied = pd.Index(keys[0] + 1j * keys[1]).duplicated(keep=False) if keys else slice(None)
+    names = _names(draft, nodes[tied])
+    rank = np.zeros(len(nodes), dtype=np.int64)
     # Shorter first puts whole numbers in numerical order.
-    keys = [np.array(names), np.array([len(name) for name in names])]
-    numbered = draft.node_ids is not None and _counts_from_zero(names)
-    if draft.lonlat is not None and not numbered:
-        keys += list(draft.lonlat[nodes].round(DECIMALS).T[::-1])
-    return nodes[np.lexsort(keys)]
+    rank[tied] = np.lexsort((names, [len(name) for name in names])).argsort()
+    return nodes[np.lexsort([rank, *keys])]
 
 
-def _counts_from_zero(names: list[str]) -> bool:
-    return set(names) == set(map(str, range(len(names))))
+def _counts_from_zero(draft: Draft, nodes: Ints) -> bool:
+    if draft.node_ids is None or len(_names(draft, nodes[-1:])[0]) > len(str(len(nodes))):
+        return False
+    return set(_names(draft, nodes)) == set(map(str, range(len(nodes))))
 
 
 def _names(draft: Draft, nodes: Ints) -> list[str]:
+    if isinstance(draft.node_ids, np.ndarray):
+        return list(map(str, draft.node_ids[nodes].tolist()))
     ids = range(draft.n_nodes) if draft.node_ids is None else draft.node_ids
     return [str(ids[node]) for node in nodes.tolist()]
 
@@ -240,8 +249,11 @@ def _reversed_where(lines: Shapes, backwards: np.ndarray) -> Shapes:
 
 
 def _pinned(roads: pd.DataFrame, lonlat: Floats) -> tuple[Floats, Ints]:
-    """Return the roads' points, with each road's ends exactly on its junctions."""
+    """Return the roads' points from u to v, with each road's ends exactly on its junctions."""
     points, offsets = to_points(roads["line"].to_numpy())
+    index, counts = np.arange(len(points)), np.diff(offsets)
+    mirrored = np.repeat(offsets[:-1] + offsets[1:] - 1, counts) - index
+    points = points[np.where(np.repeat(roads["turned"].to_numpy(), counts), mirrored, index)]
     points = points.round(DECIMALS)
     points[offsets[:-1]], points[offsets[1:] - 1] = lonlat[roads["u"]], lonlat[roads["v"]]
     return points, offsets

@@ -63,7 +63,9 @@ def read_edge_tables(files: Sequence[InputFile], title: str, *, crs: Any, mode: 
         draft = _from_nodes_and_edges(nodes, edges, found, settings, crs, mode)
     elif failure:
         raise failure
-    elif not nodes and (drawn := _pick(found, _has_lines, ROAD_WORDS, "edge")):
+    elif not nodes and (
+        drawn := _pick([edges] if edges else found, _has_lines, ROAD_WORDS, "edge")
+    ):
         draft = _from_lines(drawn, settings.get("crs"), crs, mode)
     else:
         raise _missing_table(found, edges, nodes)
@@ -84,8 +86,13 @@ def _read_all(files: Sequence[InputFile]) -> tuple[list[Table], InputError | Non
                 _content(file), file.name, known=known, max_rows=limits.MAX_ROAD_PIECES
             )
         except InputError as error:
-            if isinstance(error, LimitError) or file.stem.lower() in ("geometry", "config"):
+            if isinstance(error, LimitError):
                 raise
+            if file.stem.lower() in ("geometry", "config"):
+                # GMNS's optional tables may be there with nothing under their header.
+                if len(next(file.blocks(), b"").strip(b"\r\n\x00 ").splitlines()) > 1:
+                    raise
+                continue
             if file.suffix != ".txt" or len(found) == 0:
                 failure = failure or error
     return found, failure

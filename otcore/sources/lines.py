@@ -86,7 +86,7 @@ def _by_node_ids(table: Table, shapes: Shapes, known_nodes: list[pd.DataFrame]) 
         ids = np.column_stack([table.ids(start), table.ids(end)]).ravel()
         from_tips = pd.DataFrame(tips.reshape(-1, 2)).groupby(ids).first()
         # Columns that never repeat a value link nothing, whatever their name.
-        if "" in from_tips.index or (len(from_tips) == len(ids) > 2):
+        if any(map(attributes.is_blank, from_tips.index)) or len(from_tips) == len(ids) > 2:
             continue
         for nodes in (*known_nodes, from_tips, _from_unordered(ids, tips)):
             ends, lonlat = nodes.index.get_indexer(ids).reshape(-1, 2), nodes.to_numpy()

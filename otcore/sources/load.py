@@ -18,6 +18,7 @@ from otcore.network import Network, Note
 from otcore.sources import limits
 from otcore.sources.files import (
     NETWORK_EXTENSIONS,
+    TABLE_SUFFIXES,
     InputFile,
     display_name,
     local_files,
@@ -145,7 +146,7 @@ def _load_files(
     if not given:
         raise InputError(f"No file was given. Supply {_FORMATS}.")
     files = unpack(given, scratch)
-    named_after = _model_tables([file for file in given if file.kind == "table"])[:2] or given
+    named_after = _model_tables(given)[:2] or given
     title = title or " + ".join(sorted({file.stem for file in named_after})[:3])
     return _finish(_read_files(files, scratch, title, crs, mode, main_roads), main_roads)
 
@@ -157,7 +158,7 @@ def _read_files(
     layers = [file for file in files if file.kind in _LAYERS]
     tables = [file for file in files if file.kind == "table"]
     # A model's folder also holds its zones, its description or the extract that it was made from.
-    if named := _model_tables(tables):
+    if named := _model_tables(files):
         from otcore.sources.edge_tables import read_edge_tables
 
         draft = read_edge_tables(named, title, crs=crs, mode=mode)
@@ -181,8 +182,9 @@ def _read_files(
     return read_edge_tables(tables, title, crs=crs, mode=mode)
 
 
-def _model_tables(tables: list[InputFile]) -> list[InputFile]:
-    """Return the tables of a network, if their names tell them from the others."""
+def _model_tables(files: list[InputFile]) -> list[InputFile]:
+    """Return the tables of a network, sound or not, if their names tell them from the others."""
+    tables = [file for file in files if file.suffix in TABLE_SUFFIXES]
     nodes, edges, extras = (
         [table for table in tables if name.fullmatch(table.stem)] for name in _MODEL_TABLES.values()
     )

@@ -1,8 +1,5 @@
 """Making one road out of several rows: its two directions, or its pieces end to end."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import shapely
@@ -11,7 +8,7 @@ from scipy.sparse import coo_array, csgraph
 from otcore import geo
 from otcore.arrays import Bools, Ints
 from otcore.sources.attributes import class_order
-from otcore.sources.draft import to_lines
+from otcore.sources.draft import Shapes, to_lines
 
 #: Two rows between the same junctions are one road if their lengths differ by at most this share
 SAME_LENGTH = 0.05
@@ -44,7 +41,7 @@ def merge_directions(roads: pd.DataFrame) -> pd.DataFrame:
     merged = _combine(roads, group)
     # A one-way row counts its own lanes; a two-way row counts those of both directions.
     each_way = [roads["lanes"].where(way).groupby(group).min() for way in (u <= v, u > v)]
-    both_ways = pd.Series(u <= v).groupby(group).nunique() == 2
+    both_ways = pd.Series(np.bincount(group, u <= v) * np.bincount(group, u > v) > 0)
     all_oneway = roads["oneway"].groupby(group).all()
     summed = each_way[0].fillna(each_way[1]) + each_way[1].fillna(each_way[0])
     merged["lanes"] = merged["lanes"].mask(both_ways & all_oneway, summed)
@@ -68,11 +65,18 @@ def merge_chains(roads: pd.DataFrame, n_nodes: int) -> pd.DataFrame:
 
     lines = pieces["line"].to_numpy(copy=True)
     lines[walk % 2 == 1] = shapely.reverse(lines[walk % 2 == 1])
+    whole, several = lines[starts], np.bincount(chain) > 1
+    if several.any():
+        whole[several] = _end_to_end(lines[several[chain]], starts[several[chain]])
+    merged["line"] = whole
+    return merged
+
+
+def _end_to_end(lines: Shapes, starts: Bools) -> Shapes:
     points, piece = shapely.get_coordinates(lines, return_index=True)
     keep = starts[piece] | (np.diff(piece, prepend=-1) == 0)  # each joint once
-    offsets = np.concatenate([[0], np.cumsum(np.bincount(chain[piece[keep]]))])
-    merged["line"] = to_lines(points[keep], offsets)
-    return merged
+    chain = (np.cumsum(starts) - 1)[piece[keep]]
+    return to_lines(points[keep], np.concatenate([[0], np.cumsum(np.bincount(chain))]))
 
 
 def _lookalikes(roads: pd.DataFrame) -> tuple[Ints, Ints]:
@@ -136,13 +140,12 @@ def _walk_chains(continuations: Ints) -> tuple[Ints, Bools]:
 def _combine(roads: pd.DataFrame, group: Ints) -> pd.DataFrame:
     """Return each group's shortest row, with the attributes that stand for the whole group."""
     order = np.lexsort((roads["u"], roads["length"], group))
-    merged = roads.iloc[order[np.diff(group[order], prepend=-1) > 0]].reset_index(drop=True)
-    merged[["lanes", "speed"]] = roads[["lanes", "speed"]].groupby(group).min()
-    merged["name"] = _first_text(roads["name"], group, str)
-    merged["highway"] = _first_text(roads["highway"], group, class_order)
+    first = np.flatnonzero(np.diff(group[order], prepend=-1))
+    merged = roads.iloc[order[first]].reset_index(drop=True)
+    for column in ("lanes", "speed"):
+        merged[column] = np.fmin.reduceat(roads[column].to_numpy(np.float64)[order], first)
+    for column, key in (("name", str), ("highway", class_order)):
+        codes, texts = pd.factorize(roads[column])
+        ranked = pd.Index([*sorted(set(texts.tolist()) - {""}, key=key), ""])
+        merged[column] = ranked[np.minimum.reduceat(ranked.get_indexer(texts)[codes[order]], first)]
     return merged
-
-
-def _first_text(texts: pd.Series, group: Ints, key: Callable[[str], Any]) -> pd.Index:
-    ranked = pd.Index([*sorted(set(texts.unique()) - {""}, key=key), ""])
-    return ranked[pd.Series(ranked.get_indexer(texts)).groupby(group).min().to_numpy()]

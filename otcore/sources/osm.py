@@ -24,8 +24,8 @@ class Ways:
 
     Attributes
     ----------
-    tags
-        Each way's tags.
+    tags, tagged
+        Sets of tags, and each way's place among them: many ways have the same.
     way, ids, lonlat
         For every node of every way in turn: the way's number, the node's id, and its position,
         which is NaN where the file lacks the node.
@@ -34,6 +34,7 @@ class Ways:
     """
 
     tags: list[Tags]
+    tagged: Ints
     way: Ints
     ids: Ints
     lonlat: Floats
@@ -59,10 +60,10 @@ def draft_from_ways(ways: Ways, file: InputFile, *, mode: str, main_roads: bool)
             f"{file.name} has ways but not their nodes, so its roads have no coordinates. "
             "Export it again with the nodes (in Overpass, end the query with out geom;)."
         )
-    described = _describe(ways.tags, mode)
-    roads[list(described)] = described.iloc[ways.way[~absent][first_point]].reset_index(drop=True)
+    described = _describe(ways.tags, mode).iloc[ways.tagged[ways.way[~absent][first_point]]]
+    roads[list(described)] = described.reset_index(drop=True)
 
-    kept = f"{counted(len(ways.tags), 'way')} for the mode {mode}{', main roads only' * main_roads}"
+    kept = f"{counted(len(ways.tagged), 'way')} for the mode {mode}"
     left_out = f", and left out {counted(ways.others, 'other highway')}" * bool(ways.others)
     notes = [*ways.notes, Note(f"Kept {kept}{left_out}.")]
     if clipped := len(np.unique(ways.way[absent])):

@@ -31,14 +31,14 @@ def read_pbf(file: InputFile, scratch: Path, wanted: Wanted) -> Ways:
     source, listing = osmium.io.File(str(file.path), "pbf"), new_path(scratch)
     try:
         _list_highways(source, listing, file.name)
-        tags, node_lists, others = _select_roads(listing, wanted)
+        tags, tagged, node_lists, others = _select_roads(listing, wanted)
         way, ids, lonlat = _parse_nodes(node_lists)
         _place_unsaved_nodes(source, ids, lonlat)
     except InputError:
         raise
     except (RuntimeError, ValueError, IndexError, OverflowError, osmium.InvalidLocationError):
         raise damaged(file.name, "OpenStreetMap data") from None
-    return Ways(tags, way, ids, lonlat, others)
+    return Ways(tags, tagged, way, ids, lonlat, others)
 
 
 def _list_highways(source: osmium.io.File, listing: Path, name: str) -> None:
@@ -61,27 +61,32 @@ def _list_highways(source: osmium.io.File, listing: Path, name: str) -> None:
         osmium.apply(reader, *steps, writer)
 
 
-def _select_roads(listing: Path, wanted: Wanted) -> tuple[list[Tags], list[bytes], int]:
-    """Return each road's tags and node list, and how many other highways there are."""
+def _select_roads(listing: Path, wanted: Wanted) -> tuple[list[Tags], Ints, list[bytes], int]:
+    """Return the sets of tags, each road's set and node list, and how many others there are."""
+    sets: list[Tags] = []
 
     @lru_cache(maxsize=100_000)
-    def road_tags(text: bytes) -> Tags | None:
-        pairs = (pair.split("=") for pair in text[1:].decode().split(","))
-        tags = {key: _unescape(value) if "%" in value else value for key, value in pairs}
-        return tags if wanted(tags) else None
+    def set_number(text: bytes) -> int | None:
+        tags = dict(pair.split("=") for pair in text[1:].decode().split(","))
+        if b"%" in text:
+            tags = {key: _unescape(value) if "%" in value else value for key, value in tags.items()}
+        if not wanted(tags):
+            return None
+        sets.append(tags)
+        return len(sets) - 1
 
-    roads, node_lists, others, points = [], [], 0, 0
-    with listing.open("rb") as lines:
-        for line in lines:
-            _, text, nodes = line.split()
-            if len(nodes) > 1 and (tags := road_tags(text)):
-                roads.append(tags)
-                node_lists.append(nodes)
-                points += nodes.count(b"n")
-                limits.check_shape_points(points)
-            else:
-                others += 1
-    return roads, node_lists, others
+    tagged, node_lists, others, points = [], [], 0, 0
+    with listing.open("rb") as stream:
+        while lines := stream.readlines(limits.MEGABYTE):
+            for _, text, nodes in map(bytes.split, lines):
+                if len(nodes) > 1 and (number := set_number(text)) is not None:
+                    tagged.append(number)
+                    node_lists.append(nodes)
+                    points += nodes.count(b"n")
+                else:
+                    others += 1
+            limits.check_shape_points(points)
+    return sets, np.array(tagged, dtype=np.int64), node_lists, others
 
 
 def _unescape(text: str) -> str:

@@ -103,7 +103,7 @@ class _Extract:
                 "Give its lon and lat in degrees."
             )
         way = np.repeat(np.arange(len(lists)), list(map(len, lists)))
-        return Ways(tags, way, ids, lonlat, self.others, notes)
+        return Ways(tags, np.arange(len(tags)), way, ids, lonlat, self.others, notes)
 
 
 class _XmlHandler:

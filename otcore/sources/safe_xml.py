@@ -39,12 +39,9 @@ class _StopAtRoot:
 def xml_text(file: InputFile) -> tuple[Iterator[str], list[Note]]:
     """Return a file's text in chunks that any parser may be fed, and what was assumed."""
     encoding = _encoding(file)
-    notes = []
-    if encoding is None:
-        encoding = "cp1252"
-        notes.append(Note(f"{file.name} is not UTF-8, so it was read as Windows-1252."))
     _refuse_entities(file, encoding)
-    return _chunks(file, encoding), notes
+    note = Note(f"Text in {file.name} that is not UTF-8 was read as Windows-1252.")
+    return _chunks(file, encoding), [] if encoding else [note]
 
 
 def _encoding(file: InputFile) -> str | None:
@@ -60,15 +57,24 @@ def _encoding(file: InputFile) -> str | None:
     return declared[1].decode() if declared and b"utf" not in declared[1].lower() else None
 
 
-def _chunks(file: InputFile, encoding: str) -> Iterator[str]:
-    with file.path.open(encoding=encoding, errors="replace") as stream:
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("otcore-xml", _as_windows_1252)
+
+
+def _chunks(file: InputFile, encoding: str | None) -> Iterator[str]:
+    errors = "replace" if encoding else "otcore-xml"
+    with file.path.open(encoding=encoding or "utf-8", errors=errors) as stream:
         chunk = stream.read(_CHUNK).lstrip("\ufeff \t\n")
         while chunk:
             yield chunk.rstrip("\x00\x1a")  # old tools pad or mark the end of a file with these
             chunk = stream.read(_CHUNK)
 
 
-def _refuse_entities(file: InputFile, encoding: str) -> None:
+def _refuse_entities(file: InputFile, encoding: str | None) -> None:
     """Refuse entities, which can name other files or expand without end."""
     parser = DefusedXMLParser(target=_StopAtRoot())
     try:

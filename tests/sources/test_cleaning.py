@@ -150,5 +150,6 @@ def test_numbers_survive_lists_and_odd_values(parse, value, expected):
 def test_names_and_classes_survive_lists_and_odd_values():
     assert parse_name(["Oak Road", "Elm  Road"]) == parse_name("['Oak Road', 'Elm Road']")
     assert parse_name("""["O'Hara Way", nan]""") == "O'Hara Way"
+    assert parse_name("Elm\tRoad\x00\ud800") == "Elm Road"
     assert parse_name(math.nan) == parse_name(None) == ""
     assert parse_class(["residential", "Primary"]) == parse_class("service;primary") == "primary"

@@ -203,3 +203,11 @@ def test_a_missing_or_doubled_table_is_explained():
         load(nodes=nodes())
     with pytest.raises(InputError, match=r"Both .* could be the edge table"):
         load(nodes=nodes(), old_edges=edges(), new_edges=edges())
+
+
+@pytest.mark.parametrize("lost", ["node", "link"])
+def test_no_other_table_stands_in_for_an_empty_one(lost):
+    files = {f"{name}.csv": table.to_csv(index=False) for name, table in gmns(crs=UTM).items()}
+    with pytest.raises(InputError, match=f"{lost}.csv is empty"):
+        upload(files | {f"{lost}.csv": ""})
+    assert_is_town(upload(files | {"geometry.csv": "geometry_id,geometry\n"}))

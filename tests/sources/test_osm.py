@@ -177,3 +177,9 @@ def test_a_node_off_the_globe_is_named():
 def test_a_history_file_is_refused(tmp_path):
     with pytest.raises(InputError, match="history"):
         load_network(as_pbf(osm_xml(), tmp_path / "a.pbf", "pbf,history=true"))
+
+
+def test_one_stray_byte_does_not_spoil_the_other_names():
+    network = upload({"town.osm": osm_xml().encode().replace(b"Crescent", b"Caf\xe9")})
+    assert {"Café", "Hauptstraße"} < set(network.names)
+    assert "Windows-1252" in said(network)

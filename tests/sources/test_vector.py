@@ -226,6 +226,7 @@ def test_another_kind_of_database_says_what_to_do(tmp_path):
         (geojson(shapely.LineString([(40, -120), (40.1, -120)])), "swapped"),
         ('{"type": "LineString", "coordinates": [[9, null], [9, 48]]}', "feature 1"),
         ('{"features": [{"geometry": {"type": "Arc"}}]}', "feature 1"),
+        ('{"features": [\n{},]}', "not valid JSON, at line 2, column"),
         ('{"features": [3]}', "feature 1"),
         ('{"type": "Topology", "arcs": []}', "not GeoJSON"),
         ('{"geometryType": "esriGeometryPolyline", "features": []}', "not GeoJSON"),
