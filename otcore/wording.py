@@ -52,7 +52,7 @@ def number(value: float, *, signed: bool = False) -> str:
 
 def count(amount: float, noun: str) -> str:
     """Return "1 road" or "1,200 roads"."""
-    return f"{number(amount)} {noun}{'s' * (amount != 1)}"
+    return f"{number(amount)} {noun}{'' if number(amount) == '1' else 's'}"
 
 
 def summary(result: Comparison) -> str:

@@ -32,7 +32,7 @@ with st.sidebar:
     edits.reminder()
 
 page = st.container(gap="xsmall")
-notices = page.container(gap="xsmall")
+notices = page.container(gap="xsmall", key="notices")
 toolbar = page.container(horizontal=True, vertical_alignment="center", gap="xsmall")
 with toolbar:
     st.segmented_control(

@@ -80,18 +80,17 @@ def _delete(key: str) -> None:
 
 def _by_name() -> Area | None:
     # A form, because Nominatim forbids searching as the user types.
-    with st.form("place", border=False):
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            name = st.text_input("Town or district", placeholder="Such as Grenoble, France")
-            radius = st.number_input(
-                "Radius (m)",
-                50,
-                value=int(download.DEFAULT_RADIUS),
-                step=500,
-                width=150,
-                help="Used only where the name has no outline, as an address has none.",
-            )
-            searched = st.form_submit_button("Search", icon=":material/search:")
+    with st.form("place", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.text_input("Town or district", placeholder="Such as Grenoble, France")
+        radius = st.number_input(
+            "Radius (m)",
+            50,
+            value=int(download.DEFAULT_RADIUS),
+            step=500,
+            width=150,
+            help="Used only where the name has no outline, as an address has none.",
+        )
+        searched = st.form_submit_button("Search", icon=":material/search:")
     if searched:
         st.session_state["matches"] = []
         with st.spinner("Searching OpenStreetMap", show_time=True):

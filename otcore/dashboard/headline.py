@@ -44,10 +44,12 @@ def lorenz(result: Comparison) -> None:
         for name, case in cases.items()
         for roads, carried in zip(*metrics.lorenz(case.traffic, 51), strict=True)
     ]
-    share = {"type": "quantitative", "axis": {"format": "%", "values": [0, 0.5, 1]}}
-    case = {"field": "Case", "title": None, "sort": list(cases), "legend": {"orient": "top-left"}}
+    axis = {"format": "%", "values": [0, 0.5, 1], "titlePadding": 4, "labelPadding": 4}
+    share = {"type": "quantitative", "axis": axis}
+    legend = {"orient": "top-left", "offset": 4, "labelFontSize": 12, "padding": 0}
+    case = {"field": "Case", "title": None, "sort": list(cases), "legend": legend}
     spec: dict[str, Any] = {
-        "title": {"text": "Lorenz curve", "fontSize": 13},
+        "title": {"text": "Lorenz curve", "fontSize": 13, "offset": 8},
         "height": 235,
         "mark": {"type": "line", "strokeWidth": 2.5},
         "encoding": {

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import streamlit as st
 from streamlit import runtime
@@ -10,12 +11,13 @@ from streamlit import runtime
 from otcore.dashboard import state
 from otcore.dashboard.feedback import errors_announced, plain
 from otcore.maps import deck
+from otcore.maps.clickable import ROAD_LAYERS, clickable_layers
 from otcore.maps.legend import legend_html
-from otcore.maps.picture import Dots, Panel, Picture
+from otcore.maps.picture import Panel, Picture
 from otcore.maps.scales import DARK, LIGHT, Palette
 
 # Streamlit parses a map with JSON5, many times slower than the browser parses a file.
-_INLINE_BYTES = 120_000
+_INLINE_BYTES = 30_000
 
 
 @dataclass(frozen=True)
@@ -53,10 +55,10 @@ def show(
                 if count > 1:
                     st.caption(f"**{plain(panel.title)}**")
                 st.pydeck_chart(
-                    deck.Map(layers, camera, basemap, lambda name, rows: _data(key, name, rows)),  # noqa: B023
+                    deck.Map(layers, camera, basemap, partial(_data, key)),
                     height=height,
                     key=key,
-                    on_select=_click_handler(key, panel, clicks),
+                    on_select=_click_handler(key, clicks),
                     alt=f"Map: {picture.title}",
                 )
         st.html(legend_html(picture, network.credit))
@@ -64,12 +66,8 @@ def show(
 
 def _layers(panel: Panel, picture: Picture, clicks: Clicks) -> list[deck.Layer]:
     network = state.network()
-    layers = deck.panel_layers(network, panel, picture.ground)
-    if clicks.on_junction:
-        near, exact = deck.junction_targets(network, clicks.hint)
-        layers = [near, layers[0], exact, *layers[1:]]
-    elif clicks.on_road:
-        layers = [deck.road_targets(network, clicks.hint), *layers]
+    target = "junction" if clicks.on_junction else "road" if clicks.on_road else None
+    layers = clickable_layers(network, panel, picture.ground, target, clicks.hint)
     # A selection fades the map until its layer goes, so a clicked layer comes back under a new id.
     clicked = st.session_state.setdefault("layer_clicks", {})
     return [
@@ -89,10 +87,7 @@ def _data(key: str, layer: str, rows: str) -> str:
     return json.dumps(f"/{base}{path}" if base else f".{path}")
 
 
-def _click_handler(key: str, panel: Panel, clicks: Clicks) -> Callable[[], None]:
-    junction_layers = {"junctions", "near-junctions"}
-    junction_layers |= {layer.name for layer in panel.layers if isinstance(layer, Dots)}
-
+def _click_handler(key: str, clicks: Clicks) -> Callable[[], None]:
     def handle() -> None:
         network, clicked = state.network(), st.session_state["layer_clicks"]
         for layer, rows in st.session_state[key]["selection"]["objects"].items():
@@ -100,7 +95,7 @@ def _click_handler(key: str, panel: Panel, clicks: Clicks) -> Callable[[], None]
             if not rows or turn != str(clicked.get(name, 0)):
                 continue
             clicked[name] = int(turn) + 1
-            index, is_junction = rows[0]["i"], name in junction_layers
+            index, is_junction = rows[0]["i"], name not in ROAD_LAYERS
             with errors_announced():
                 if clicks.on_junction:
                     clicks.on_junction(index if is_junction else int(network.u[index]))

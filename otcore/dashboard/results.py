@@ -29,7 +29,7 @@ def solved(scenario: Scenario, slot: Any) -> Comparison:
 
 
 def current(slot: Any) -> Comparison:
-    """Return the open scenario's result. A change that cannot be solved is undone, with a notice."""
+    """Return the open scenario's result. A change that has none is undone, with a notice."""
     space = state.workspace()
     try:
         result = solved(space.scenario, slot)

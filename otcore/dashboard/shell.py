@@ -4,7 +4,7 @@ import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
 from otcore.dashboard import state, url
-from otcore.paths import APP_ROOT
+from otcore.paths import APP_ROOT, ASSETS
 
 # File name in pages/, which is also the address; title; icon.
 _PAGES = (
@@ -22,6 +22,7 @@ _STYLE = """
 [data-testid="stSidebarUserContent"] {padding-bottom: 1rem}
 [data-testid="stSidebar"] [data-testid="stVerticalBlock"] {gap: 0.55rem}
 [data-testid="stMetricValue"] {font-size: 1.7rem; line-height: 1.15}
+.st-key-notices [data-testid="stAlertContainer"] {padding: 0.4rem 0.8rem}
 .st-key-map .stDeckGlJsonChart {outline: 1px solid #d5d8dd}
 .st-key-map [data-stale="true"] {opacity: 1 !important}
 """
@@ -29,7 +30,7 @@ _STYLE = """
 
 def set_up() -> StreamlitPage:
     """Prepare this run, and return the page that the address asks for."""
-    st.set_page_config("otcore", ":material/route:", layout="wide", initial_sidebar_state=320)
+    st.set_page_config("otcore", str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=320)
     pages = [
         st.Page(APP_ROOT / "pages" / f"{name}.py", title=title, icon=f":material/{icon}:")
         for name, title, icon in _PAGES

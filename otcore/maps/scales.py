@@ -12,7 +12,7 @@ from otcore.wording import number
 Colour = tuple[int, int, int]
 Ramp = tuple[Colour, ...]
 
-WIDEST, THINNEST = 11.0, 0.9
+WIDEST, THINNEST = 14.0, 0.9
 UNUSED_WIDTH = 0.6
 
 
@@ -59,18 +59,19 @@ DARK = Palette(
 class Scale:
     """Width is proportional to the value, down to a hairline; `top` is drawn `widest`.
 
-    Colour follows the square root, so that it tells apart the many roads that are hairlines.
+    Colour follows the value to the power `bend`: a root tells apart the many hairlines.
     """
 
     top: float
     ramp: Ramp
     widest: float = WIDEST
+    bend: float = 0.5
 
     def width(self, values: ArrayLike) -> Floats:
         return np.maximum(self.widest * self._share(values), THINNEST)
 
     def colour(self, values: ArrayLike) -> Ints:
-        along, stops = np.sqrt(self._share(values)), np.linspace(0, 1, len(self.ramp))
+        along, stops = self._share(values) ** self.bend, np.linspace(0, 1, len(self.ramp))
         channels = [np.interp(along, stops, channel) for channel in zip(*self.ramp, strict=True)]
         return np.stack(channels, axis=-1).round().astype(np.int64)
 

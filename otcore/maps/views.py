@@ -97,8 +97,11 @@ def draw_users(result: Comparison, road: int | None, palette: Palette = LIGHT) -
     """Return the origins whose trips use a road, with dot areas in proportion to those trips."""
     if road is None:
         return draw_routes(result, (), palette)
-    users = road_users(result.network, result.constrained, road)
-    layers: list[Strokes | Dots] = [strokes("chosen", [road], 10, palette.traces[0])]
+    network = result.network
+    users = road_users(network, result.constrained, road)
+    # A short road beside a hub would vanish under the hub's marker.
+    width = 30 if {network.u[road], network.v[road]} & set(result.hubs) else 12
+    layers: list[Strokes | Dots] = [strokes("chosen", [road], width, palette.traces[0])]
     keys = [Key("", (Swatch("Chosen road", palette.traces[0], 8),))]
     if (total := users.sum()) > 0:
         layer, swatches = _bubbles(
@@ -127,7 +130,7 @@ def _bubbles(
     values: Floats, tip: Callable[[float], str], palette: Palette
 ) -> tuple[Dots, tuple[Swatch, ...]]:
     """Return dots with areas in proportion to each junction's value, and their legend."""
-    scale = Scale(values.max(), palette.traffic)
+    scale = Scale(values.max(), palette.traffic, bend=1)
     nodes = np.flatnonzero(values > 10 * _NEGLIGIBLE * scale.top)
     nodes = nodes[np.argsort(values[nodes], kind="stable")]
     shown, largest = values[nodes], _dot_radius(values.sum() / scale.top)

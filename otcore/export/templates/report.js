@@ -25,8 +25,8 @@
     const across = x > viewport.width / 2 ? "calc(-100% - 12px)" : "12px";
     const down = y > viewport.height / 2 ? "calc(-100% - 12px)" : "12px";
     return {
-      // The rows carry zero-width spaces for the dashboard's sake, which text does not need.
-      text: `${object.n}\n${object.t}`.replaceAll("\u200b", ""),
+      // The rows carry word joiners for the dashboard's sake, which text does not need.
+      text: `${object.n}\n${object.t}`.replaceAll("\u2060", ""),
       style: {
         translate: `${across} ${down}`,
         maxWidth: "320px",
