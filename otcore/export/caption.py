@@ -63,9 +63,10 @@ def describe(
 
 
 def in_unit(result: Comparison, length: float) -> str:
-    """Return a trip's length with its unit, to three significant digits or more."""
+    """Return a trip's length with its unit, to two decimals unless that would hide it."""
     value = result.in_unit(length)
-    return f"{value:,.{max(2, 2 - math.floor(math.log10(value)))}f} {result.unit}"
+    digits = f"{value:,.2f}" if value >= 0.1 else wording.number(value)
+    return f"{digits} {result.unit}"
 
 
 def _signed(value: float, form: str) -> str:

@@ -1,0 +1,106 @@
+import io
+import time
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from otcore import wording
+from otcore.export import save
+from otcore.maps.scales import DARK, LIGHT
+from otcore.maps.views import draw_between
+from tests.browser import driver
+from tests.export.towns import BLOCK, NAMES
+
+
+@contextmanager
+def opened(browser, path, **options):
+    """Open a report with the network blocked. It must ask for nothing and log no error."""
+    context = browser.new_context(viewport=driver.VIEWPORT, offline=True, **options)
+    page, requests, errors = context.new_page(), [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("pageerror", lambda error: errors.append(str(error)))
+    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+    page.goto(path.as_uri())
+    yield page
+    context.close()
+    assert (requests, errors) == ([path.as_uri()], [])
+
+
+def spot_of(page, colour, panel=0, where=lambda spot: True):
+    """Wait for a colour on a map, and return the middle of it on the page."""
+    deadline = time.monotonic() + driver.PATIENCE / 1000
+    while time.monotonic() < deadline:
+        box = page.locator(".panel").nth(panel).bounding_box()
+        image = np.asarray(Image.open(io.BytesIO(page.screenshot(clip=box))).convert("RGB"))
+        rows, columns = np.nonzero((image == colour).all(axis=2))
+        spot = np.array([columns.mean() + box["x"], rows.mean() + box["y"]]) if len(rows) else None
+        if spot is not None and where(spot):
+            return spot
+    raise AssertionError(f"{colour} is not where it should be on the map")
+
+
+def pixels_per_metre(page):
+    value, unit = page.locator("#distance").text_content().split()
+    metres = float(value) * (1000 if unit == "km" else 1)
+    return page.locator("#bar").bounding_box()["width"] / metres
+
+
+def test_the_map_works_offline_and_names_stay_text(browser, result, tmp_path):
+    save(result, tmp_path / "report.html")
+    with opened(browser, tmp_path / "report.html") as page:
+        left, right = spot_of(page, LIGHT.hub), spot_of(page, LIGHT.hub, panel=1)
+        # The scale bar says where each street must be: a block apart, the first in the south.
+        block = BLOCK * pixels_per_metre(page)
+        for row, name in enumerate(NAMES):
+            page.mouse.move(*(left + block * np.array([0.5, 2 - row])))
+            expect(page.locator(".deck-tooltip").first).to_contain_text(name)
+            expect(page.locator("#busiest").get_by_text(name, exact=True)).to_be_attached()
+        assert page.locator("h1").text_content() == page.title() == " ".join(NAMES)
+        assert page.locator("h1 *, th *, dd *, .deck-tooltip :not(br), i, a").count() == 0
+
+        page.mouse.down()
+        page.mouse.move(*(left + block * np.array([0.5, -2]) + (0, 60)), steps=2)
+        page.mouse.up()
+        spot_of(page, LIGHT.hub, panel=1, where=lambda spot: spot[1] > right[1] + 20)
+
+        page.get_by_role("button", name="Difference").click()
+        page.get_by_role("button", name="Reset").click()
+        expect(page.locator(".legend:visible")).to_contain_text("Trips lost or gained")
+        middle = (left + right) / 2
+        spot_of(page, LIGHT.hub, where=lambda spot: np.abs(spot - middle).max() < 3)
+
+
+def test_two_scenarios_open_on_their_difference_at_the_radius(browser, result, other, tmp_path):
+    first = (NAMES[0], other)
+    picture = draw_between(first, (NAMES[2], result), DARK)
+    save(result, tmp_path / "report.html", picture=picture, against=first, radius=200, title="<u>")
+    with opened(browser, tmp_path / "report.html") as page:
+        spot_of(page, DARK.hub)
+        height = page.locator("#map").bounding_box()["height"]
+        assert height / pixels_per_metre(page) == pytest.approx(400, rel=0.02)
+        expect(page.locator("h1")).to_have_text("<u>")
+        expect(page.locator(".label").first).to_have_text(picture.title)
+        cells = page.locator("#metrics th, #metrics td").all_text_contents()
+        assert cells[1:3] == [NAMES[0], NAMES[2]]
+        assert cells[5:7] == [f"{case.constrained.gini:.3f}" for case in (other, result)]
+        busiest = page.locator("#busiest td").nth(1).text_content()
+        assert float(busiest) == pytest.approx(result.constrained.trips.max(), rel=0.005)
+
+
+def test_without_scripts_the_numbers_still_read(browser, result, tmp_path):
+    save(result, tmp_path / "report.html")
+    with opened(browser, tmp_path / "report.html", java_script_enabled=False) as page:
+        text = page.locator("body").inner_text()
+    expected = [
+        "The map needs a browser with JavaScript",
+        f"{result.constrained.gini:.3f}",
+        "percentile 70",
+        "The closures cut off 1 of 25 trips",
+        "Shadow price per km",
+        result.network.credit,
+        *(headline for headline, _ in wording.MODEL_LIMITS),
+    ]
+    assert [phrase for phrase in expected if phrase not in text] == []
