@@ -35,7 +35,7 @@ TWO_ROAD_LIMITS: dict[str, Limit] = {
     "budget": Budget(0.8),
     "concave": Budget(0.95, delta=0.5),
 }
-TWO_ROAD_STARTS = {"feasible": (0.1, 0.35), "infeasible": (0.95, 0.85)}
+TWO_ROAD_STARTS = {"feasible": (0.1, 0.35), "infeasible": (0.3, 0.75)}
 TWO_ROAD_LENGTHS = (1.0, 1.1)
 #: The range of each road's size in the picture of two roads.
 SMALLEST_START, PLANE = 0.05, 1.2
@@ -181,8 +181,8 @@ EXERCISES = (
         "Halve the budget",
         "A random network opens at β = 1.5 with half its budget. Does the budget even out the "
         "traffic? Lower **Consolidation β** to 0.5. Does it still?",
-        "At β = 1.5 it does, for slightly longer trips. At β = 0.5 it raises the Gini: a "
-        "constraint does not always even out traffic.",
+        "At β = 1.5 it does, for slightly longer trips. At β = 0.5 it raises the Gini a little: "
+        "a constraint does not always even out traffic.",
         "delaunay:300:0",
         "difference",
         tuple((f"β = {beta}", Scenario(beta=beta, budget_fraction=0.5)) for beta in (1.5, 0.5)),

@@ -41,6 +41,9 @@ def town() -> None:
             help="At half of what the constraint allows, or at twice that.",
         )
         alpha = _alpha("town_alpha")
+        st.markdown(
+            "A violation fades at rate α or faster. Once it is gone, the cost can only fall."
+        )
     with stage:
         _play("town", _town_data(beta, kind, start == "feasible", alpha))
 
@@ -70,6 +73,10 @@ def two_roads() -> None:
             persist_state="session",
         )
         alpha = _alpha("roads_alpha")
+        st.markdown(
+            "The force *R* bends *f* just enough to make it an allowed velocity, even if the "
+            "cost must rise. At rest, it cancels *f*."
+        )
     picked = st.session_state.get("roads_point", lessons.TWO_ROAD_STARTS["infeasible"])
     point = lessons.TWO_ROAD_STARTS[start] if start else picked
     with stage:

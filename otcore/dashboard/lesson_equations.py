@@ -7,15 +7,15 @@ _PROBLEM = (
     (
         "Flow",
         r"F^i_e = \frac{\mu_e}{\ell_e}\,(p^i_u - p^i_v), \qquad L(\mu)\,p^i = s^i",
-        "The trips *s* of each origin *i* flow like a current, in which a road *e* conducts "
-        "better the larger (μ) and the shorter (ℓ) it is.",
+        "The trips *s* of origin *i* flow like a current, down the pressures *p* of Kirchhoff's "
+        "law; a road *e* conducts better the larger (μ) and the shorter (ℓ) it is.",
     ),
     (
         "Cost",
         r"\mathcal{L} = \frac12 \sum_e \ell_e \frac{|F_e|^2}{\mu_e}"
         r" + \sum_e \ell_e \frac{\mu_e^{2-\beta}}{2(2-\beta)}, \quad |F_e|^2 = \sum_i (F^i_e)^2",
         "Travelling is cheaper on large roads and building is cheaper with small ones; the "
-        "higher β, the less a large road costs to build.",
+        "higher β, the more slowly a road's cost grows with its size.",
     ),
     (
         "Constraints",

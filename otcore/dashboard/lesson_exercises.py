@@ -9,7 +9,7 @@ def show() -> None:
     columns = st.columns(len(lessons.EXERCISES), gap="medium")
     for index, (column, exercise) in enumerate(zip(columns, lessons.EXERCISES, strict=True)):
         with column:
-            with st.container(border=True, height=290, vertical_alignment="distribute"):
+            with st.container(border=True):
                 st.markdown(f"##### {index + 1}. {exercise.title}\n{exercise.task}")
                 st.link_button("Open on the map", exercise.link, icon=":material/open_in_new:")
             answer = st.expander("Answer", key=f"answer_{index}", on_change="rerun")

@@ -8,7 +8,7 @@ from otcore.solution import Solution
 
 _STORIES = (
     ("traffic spreads", "A large road is dear, so trips share many small ones."),
-    ("the turning point", "A road costs in proportion to its size; only length counts."),
+    ("the turning point", "Twice the road costs twice as much to build."),
     ("trunk roads", "A large road is a bargain, so trips merge and side roads die."),
 )
 

@@ -1,7 +1,6 @@
 
 // The plane of two roads' sizes: the feasible set, the velocities and the path.
 const [LEFT, FOOT, SIDE] = [56, 456, 448];
-const ARROW_TIME = 0.6;
 
 /** Returns a function that points an arrow from one spot to another, and names it on one side. */
 function makeArrow(parent, colour, width, name = "", side = 1) {
@@ -38,6 +37,8 @@ export default function (component) {
   const unit = SIDE / data.plane;
   const spot = ([first, second]) => [LEFT + unit * first, FOOT - unit * second];
   const path = data.sizes.map(spot);
+  // An arrow is the move of one unit of time, or of less where that would leave the plane.
+  const arrowTime = Math.min(1, 0.4 / Math.hypot(...data.free.at(-1)));
   const looks = {
     path: alive("#7b3294", 3),
     free: { stroke: GREY, "stroke-width": 2.5, "stroke-dasharray": "1 6" },
@@ -62,9 +63,9 @@ export default function (component) {
     add(plane, "path", { d: through(path), ...looks.path, opacity: 0.3 });
     const past = add(plane, "path", looks.path);
     const allowed = add(plane, "polygon", { fill: "none", ...looks.allowed });
-    const free = makeArrow(plane, BLUE, 4, "f", -1);
+    const free = makeArrow(plane, BLUE, 5.5, "f", -1);
     const reaction = makeArrow(plane, ORANGE, 4, "R", -1);
-    const actual = makeArrow(plane, "currentColor", 4, "v");
+    const actual = makeArrow(plane, "currentColor", 3, "v");
     const point = add(plane, "circle", { r: 7, fill: looks.path.stroke, stroke: "#fff", "stroke-width": 2, class: "point" });
 
     const target = add(svg, "rect", { ...frame, fill: "transparent", stroke: GREY, class: "plane" });
@@ -79,12 +80,12 @@ export default function (component) {
       [["v = f + R, the velocity", alive("currentColor", 4), 200], ["path with no constraint", looks.free]],
       [["path", looks.path]],
     ].forEach((row, i) => drawKey(svg, 543, 20 + 23 * i, row));
-    const where = add(svg, "text", { x: 612, y: 89, class: "where" });
+    const where = add(svg, "text", { x: 608, y: 89, class: "where" });
     const charts = drawCharts(svg, data, 590, 104);
 
     return (place) => {
       const size = at(data.sizes, place);
-      const tip = (velocity) => spot(size.map((x, i) => x + ARROW_TIME * velocity[i]));
+      const tip = (velocity) => spot(size.map((x, i) => x + arrowTime * velocity[i]));
       const [here, wanted, taken] = [spot(size), tip(at(data.free, place)), tip(at(data.velocity, place))];
       set(past, { d: through(upTo(path, place)) });
       set(allowed, { points: at(data.allowed, place).map(tip).join(" ") });
