@@ -23,6 +23,7 @@ _CLASS_RANK = {
         (*MAIN_ROAD_CLASSES, "unclassified", "residential", "living_street", "service")
     )
 }
+_MAX_CLASS = 80  # characters
 _BLANK = {"", "nan", "none", "null", "<na>", "n/a"}
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]")
 _NUMBER = re.compile(r"(?<![\w:.,-])(\d+(?:[.,]\d+)?)\s*(mph|knots)?", re.IGNORECASE)
@@ -39,7 +40,7 @@ def parse_name(value: Any) -> str:
 def parse_class(value: Any) -> str:
     """Return a road class in lower case, or "" for none."""
     classes = [part.strip().lower() for item in _items(value) for part in item.split(";")]
-    return min(filter(None, classes), key=class_order, default="")
+    return min(filter(None, classes), key=class_order, default="")[:_MAX_CLASS]
 
 
 def class_order(name: str) -> tuple[int, str]:

@@ -225,7 +225,7 @@ def _in_order(draft: Draft, nodes: Ints) -> Ints:
     names = _names(draft, nodes[tied])
     rank = np.zeros(len(nodes), dtype=np.int64)
     # Shorter first puts whole numbers in numerical order.
-    rank[tied] = np.lexsort((names, [len(name) for name in names])).argsort()
+    rank[tied] = np.argsort(sorted(range(len(names)), key=lambda i: (len(names[i]), names[i])))
     return nodes[np.lexsort([rank, *keys])]
 
 

@@ -30,6 +30,7 @@ from otcore.sources.road_selection import model_links
 from otcore.sources.tables import Table, quoted
 
 _WKT_HEADERS = ("geometry", "wkt", "geom", "the_geom", "shape")
+_SHAPE_IDS = ("geometry_id", "link_geom_id")
 _SETTINGS = ("crs", "long_length", "speed", "dataset_name")
 _KNOWN = (
     *LINE_HEADERS,
@@ -39,7 +40,8 @@ _KNOWN = (
     *tables.LATITUDE_HEADERS,
     *tables.X_HEADERS,
     *tables.Y_HEADERS,
-    *("geometry_id", "link_id"),
+    *_SHAPE_IDS,
+    "link_id",
 )
 #: The headers of x and y at a road's start, and then at its end.
 _END_POSITIONS = tuple(
@@ -82,9 +84,9 @@ def _read_all(files: Sequence[InputFile]) -> tuple[list[Table], InputError | Non
         try:
             limits.check_text_size(file.path.stat().st_size, file.name)
             known = (*_KNOWN, *(header for headers in _END_POSITIONS for header in headers))
-            found += tables.read_tables(
-                _content(file), file.name, known=known, max_rows=limits.MAX_ROAD_PIECES
-            )
+            only_nodes = file.stem.lower() in ("node", "nodes")
+            max_rows = limits.MAX_JUNCTIONS if only_nodes else limits.MAX_ROAD_PIECES
+            found += tables.read_tables(_content(file), file.name, known=known, max_rows=max_rows)
         except InputError as error:
             if isinstance(error, LimitError):
                 raise
@@ -272,10 +274,10 @@ def _drop_stray_lines(lines: Shapes, starts: Floats, ends: Floats) -> list[Note]
 
 def _wkt_of_edges(edges: Table, found: Sequence[Table]) -> list[str]:
     """Return each edge's own WKT, or else the one that it refers to in GMNS's geometry table."""
-    header, reference = edges.find(*_WKT_HEADERS), edges.find("geometry_id")
+    header, reference = edges.find(*_WKT_HEADERS), edges.find(*_SHAPE_IDS)
     texts = edges.text(header) if header else [""] * len(edges)
     for table in found:
-        key, shape = table.find("geometry_id"), table.find(*_WKT_HEADERS)
+        key, shape = table.find(*_SHAPE_IDS), table.find(*_WKT_HEADERS)
         if reference and key and shape and table is not edges:
             shared = dict(zip(table.ids(key), table.text(shape), strict=True))
             pairs = zip(texts, edges.ids(reference), strict=True)

@@ -7,25 +7,30 @@ import io
 import json
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
+from xml.sax.saxutils import escape
 
-import networkx as nx
 import numpy as np
-import shapely
 
 from otcore.errors import InputError
 from otcore.network import Network, Note
 from otcore.sources import limits
 from otcore.sources.draft import Draft, to_points
 from otcore.sources.files import InputFile, damaged
-from otcore.sources.graphs import draft_from_parts
+from otcore.sources.graphs import draft_from_parts, parse_wkt
 from otcore.sources.safe_xml import xml_text
 
 Values = dict[str, str]
 
+_KEYS = {
+    "graph": "name credit crs simplified otcore",
+    "node": "x y node_id",
+    "edge": "road name highway lanes maxspeed length oneway reversed geometry",
+}
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
@@ -60,19 +65,42 @@ def read_graphml(file: InputFile, *, crs: Any = None) -> Draft | Network:
 
 def graphml_bytes(network: Network) -> bytes:
     """Return GraphML that OSMnx loads, and that `load_network` restores exactly."""
-    graph = nx.MultiDiGraph(**_header(network))
+    stream = io.BytesIO()
+    stream.writelines(f"{line}\n".encode() for line in _lines(network))
+    return stream.getvalue()
+
+
+def _lines(network: Network) -> Iterator[str]:
+    """Write line by line: networkx builds a tree first, which takes gigabytes for a large city."""
+
+    def data(values: Values, scope: str) -> str:
+        texts = ((key, escape(text, {"\r": "&#13;"})) for key, text in values.items())
+        return "".join(f'<data key="{scope}_{key}">{text}</data>' for key, text in texts)
+
+    yield '<?xml version="1.0" encoding="utf-8"?>'
+    yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
+    for scope, keys in _KEYS.items():
+        for key in keys.split():
+            yield f'<key id="{scope}_{key}" for="{scope}" attr.name="{key}" attr.type="string"/>'
+    yield '<graph edgedefault="directed">'
+    yield data(_header(network), "graph")
     # OSMnx takes only whole numbers as ids, so any others travel as an attribute.
     whole = all(_INTEGER.fullmatch(name) for name in network.node_ids)
     ids = network.node_ids if whole else tuple(map(str, range(network.n_nodes)))
     for node, name in enumerate(network.node_ids):
         x, y = (math.nan,) * 2 if network.lonlat is None else network.lonlat[node].tolist()
-        graph.add_node(ids[node], **_texts(x=x, y=y, node_id="" if whole else name))
-    for road, (u, v) in enumerate(zip(network.u.tolist(), network.v.tolist(), strict=True)):
-        graph.add_edge(ids[u], ids[v], **_edge(network, road, backwards=False))
-        graph.add_edge(ids[v], ids[u], **_edge(network, road, backwards=True))
-    stream = io.BytesIO()
-    nx.write_graphml_xml(graph, stream)
-    return stream.getvalue()
+        values = _texts(x=x, y=y, node_id="" if whole else name)
+        yield f'<node id="{ids[node]}">{data(values, "node")}</node>'
+    parallels: Counter[frozenset[int]] = Counter()
+    for road, ends in enumerate(zip(network.u.tolist(), network.v.tolist(), strict=True)):
+        number = parallels[frozenset(ends)]
+        parallels[frozenset(ends)] += 1
+        for (u, v), backwards in ((ends, False), (ends[::-1], True)):
+            values = _edge(network, road, backwards=backwards)
+            start = f'<edge source="{ids[u]}" target="{ids[v]}" id="{number}">'
+            yield f"{start}{data(values, 'edge')}</edge>"
+    yield "</graph>"
+    yield "</graphml>"
 
 
 def _elements(chunks: Iterable[str]) -> Iterator[Element]:
@@ -174,7 +202,6 @@ def _restore(document: _Document) -> Network | None:
         ValueError,
         ArithmeticError,
         RecursionError,
-        shapely.GEOSException,
     ):
         return None
     limits.check_junctions(network.n_nodes)
@@ -189,7 +216,7 @@ def _as_written(document: _Document, presets: tuple[tuple[str, int], ...]) -> Ne
     lonlat = points = offsets = None
     if "crs" in document.header:
         lonlat = np.array([[float(n["x"]), float(n["y"])] for n in document.nodes.values()])
-        points, offsets = to_points(shapely.from_wkt([row["geometry"] for row in rows]))
+        points, offsets = to_points(parse_wkt([row["geometry"] for row in rows]))
     return Network.from_edges(
         [number[name] for name in starts],
         [number[name] for name in ends],

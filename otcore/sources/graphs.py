@@ -106,6 +106,7 @@ def parse_wkt(texts: Sequence[str | None]) -> Shapes:
     """Return geometries, with None for what is not WKT. PostGIS's ``SRID=…;`` is passed over."""
     bare = [text.rpartition(";")[2] if text else None for text in texts]
     try:
+        # As objects, or NumPy would pad every text to the length of the longest.
         with np.errstate(invalid="ignore", over="ignore"):
             return shapely.from_wkt(np.array(bare, dtype=object), on_invalid="ignore")
     except NotImplementedError:

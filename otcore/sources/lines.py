@@ -83,7 +83,7 @@ def _by_node_ids(table: Table, shapes: Shapes, known_nodes: list[pd.DataFrame]) 
         return None
     tips = np.stack([shapely.get_coordinates(shapely.get_point(lines, i)) for i in (0, -1)], axis=1)
     for start, end in end_columns(table):
-        ids = np.column_stack([table.ids(start), table.ids(end)]).ravel()
+        ids = np.array([table.ids(start), table.ids(end)], dtype=object).T.ravel()
         from_tips = pd.DataFrame(tips.reshape(-1, 2)).groupby(ids).first()
         # Columns that never repeat a value link nothing, whatever their name.
         if any(map(attributes.is_blank, from_tips.index)) or len(from_tips) == len(ids) > 2:
@@ -166,14 +166,17 @@ def _layers(table: Table) -> Floats:
     def marked(key: str) -> Floats:
         header = table.find(key)
         values = table.text(header) if header else [""] * len(table)
-        unmarked = np.isin(np.char.lower(values), ["no", "n", "false", "f", "0"])
-        return 1.0 * ~(unmarked | attributes.parse_each(values, attributes.is_blank))
+        return np.array(attributes.parse_each(values, _is_marked), dtype=np.float64)
 
     layer = np.nan_to_num(_numbers(table, _LEVEL_HEADERS))
     # With no road on the ground, or some far above it, the column ranks or groups the roads.
     if layer.all() or np.abs(layer).max() > _MAX_LAYER:
         layer[:] = 0
     return np.where(layer != 0, layer, marked("bridge") - marked("tunnel"))
+
+
+def _is_marked(text: str) -> bool:
+    return not attributes.is_blank(text) and text.lower() not in ("no", "n", "false", "f", "0")
 
 
 def _numbers(table: Table, headers: tuple[str, ...]) -> Floats:

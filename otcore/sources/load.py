@@ -43,7 +43,7 @@ _LAYERS = ("geopackage", "json", "shapefile")
 _MODEL_TABLES = {
     "nodes": re.compile(r"(?i)(.*[\W_])?nodes?"),
     "edges": re.compile(r"(?i)(.*[\W_])?(links?|edges?|net)"),
-    "extras": re.compile(r"(?i)geometry|config"),
+    "extras": re.compile(r"(?i)(.*_)?geometry|config"),
 }
 
 

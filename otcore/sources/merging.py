@@ -14,6 +14,8 @@ from otcore.sources.draft import Shapes, to_lines
 SAME_LENGTH = 0.05
 #: and the centres of their lines are at most this many metres apart.
 SAME_COURSE = 0.5
+#: Models draw a street's two directions side by side, up to this far apart, with one length.
+SIDE_BY_SIDE = 10.0
 #: How many rows of like length between two junctions are compared with each other.
 _REACH = 16
 
@@ -94,7 +96,9 @@ def _lookalikes(roads: pd.DataFrame) -> tuple[Ints, Ints]:
     if lines[0] is not None:
         here, there = (shapely.centroid(lines[rows]) for rows in (first, second))
         apart = geo.distance(*shapely.get_coordinates(here).T, *shapely.get_coordinates(there).T)
-        alike &= apart <= SAME_COURSE
+        start = roads["u"].to_numpy()
+        twins = (gap == 0) & (start[first] != start[second])
+        alike &= apart <= np.where(twins, SIDE_BY_SIDE, SAME_COURSE)
     best = np.flatnonzero(alike)[np.argsort(gap[alike], kind="stable")]
     return first[best], second[best]
 

@@ -22,6 +22,8 @@ _UNIT_WORDS = {
 }
 #: How many times its length on the map a road may be, if the map shows its bends and if not.
 _DRAWN, _STRAIGHT = (0.9, 1.1), (0.8, 2.5)
+#: Feet are close enough to metres for long detours to pass for them, so they must fit well.
+_MAX_FEET_RATIO = 1.25
 
 
 def apply_lengths(draft: Draft, table: Table, *, unit: str = "") -> None:
@@ -50,6 +52,8 @@ def apply_lengths(draft: Draft, table: Table, *, unit: str = "") -> None:
     ratio = _ratio_to_map(draft, stated)
     low, high = _DRAWN if drawn else _STRAIGHT
     fitting = [name for name, metres in _METRES_IN.items() if low <= ratio * metres <= high]
+    if found != "feet" and "feet" in fitting and ratio * _METRES_IN["feet"] > _MAX_FEET_RATIO:
+        fitting.remove("feet")
     if fitting and found not in fitting:
         found = min(fitting, key=lambda name: abs(np.log(ratio * _METRES_IN[name] / 1.1)))
         text = f"{what} fit the map as {found}, not {named or 'metres'}, and were read so."

@@ -21,6 +21,8 @@ _USES = {
     "bike": re.compile(r"\b(all|bikes?|bicycles?|cycl\w*)\b"),
     "walk": re.compile(r"\b(all|walk\w*|ped\w*|foot)\b"),
 }
+#: GMNS's facilities for which `allowed_uses` is often left empty.
+_NO_CARS = ("sidewalk", "crosswalk", "bikeway")
 #: The letters of AequilibraE's `modes`.
 _LETTERS = {"drive": "c", "bike": "b", "walk": "w"}
 
@@ -29,8 +31,11 @@ def model_links(table: Table, mode: str) -> tuple[Bools, list[Note]]:
     """Keep the links of a transport model that are real roads, and open to the mode."""
     header = table.find(*CLASS_HEADERS)
     classes = table.text(header) if header else [""] * len(table)
-    real = np.array(attributes.parse_each(classes, header_key)) != "centroidconnector"
+    kinds = np.array(attributes.parse_each(classes, header_key), dtype=object)
+    real = kinds != "centroidconnector"
     allowed = _allowed(table, mode)
+    if mode == "drive" and table.find("allowed_uses"):
+        allowed &= ~np.isin(kinds, _NO_CARS)
     _require_some(real & allowed, table, mode)
     notes = []
     if count := (~real).sum():

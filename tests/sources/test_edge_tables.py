@@ -93,8 +93,8 @@ def test_lengths_are_measured_where_missing_and_questioned_where_odd():
     gappy = edges()
     gappy.loc[0, "length"] = np.nan
     assert_is_town(load(nodes=nodes(), edges=gappy))
-    odd = load(nodes=nodes(), edges=edges(1 / 20))
-    assert odd.length.sum() == pytest.approx(20 * edges()["length"].sum())
+    odd = load(nodes=nodes(), edges=edges(1 / 5))
+    assert odd.length.sum() == pytest.approx(5 * edges()["length"].sum())
     assert "Check their unit" in said(odd, warning=True)
 
 
@@ -137,6 +137,13 @@ def test_the_extract_that_a_model_was_made_from_is_passed_over():
     assert "and not map.osm" in said(network)
 
 
+def test_directions_that_are_drawn_side_by_side_are_one_road():
+    tables = gmns(crs=UTM)
+    shapes = road_frame().to_crs(UTM).geometry
+    tables["link"]["geometry"] = [*shapes.translate(2, 2), *shapes.translate(-2, -2).reverse()]
+    assert_is_town(load(**tables))
+
+
 def test_gmns_links_are_chosen_by_mode():
     path = pd.DataFrame([{"source": 1, "target": 5, "allowed_uses": "WALK; Bike"}])
     links = pd.concat([edges().assign(allowed_uses="auto,bike"), path])
@@ -144,6 +151,8 @@ def test_gmns_links_are_chosen_by_mode():
     assert load({"mode": "bike"}, nodes=nodes(), links=links).n_edges == 12
     assert size(load({"mode": "walk"}, nodes=nodes(), links=links)) == (2, 1)
     assert_is_town(load(nodes=nodes(), links=edges().assign(allowed_uses="pkw")))
+    sidewalk = path.assign(allowed_uses="", facility_type="SIDEWALK")
+    assert_is_town(load(nodes=nodes(), links=pd.concat([edges(), sidewalk])))
 
 
 def test_aequilibrae_links_lose_their_connectors_and_add_up_their_lanes():

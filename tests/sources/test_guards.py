@@ -6,6 +6,7 @@ import sqlite3
 import stat
 import tempfile
 import threading
+import tracemalloc
 import zipfile
 from contextlib import closing
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -230,6 +231,24 @@ def test_too_many_junctions_are_refused_before_the_cleaning(monkeypatch):
     monkeypatch.setattr(limits, "MAX_JUNCTIONS", 9)
     assert_is_town(upload({"a.osm": osm_xml()}))
     monkeypatch.setattr(limits, "MAX_JUNCTIONS", 6)
+    with pytest.raises(LimitError, match="more than 6 rows"):
+        upload({"edges.csv": "from,to\n1,2", "nodes.csv": "id,lon,lat\n" + "1,9,48\n" * 7})
     monkeypatch.setattr(cleaning, "merge_directions", never)
     with pytest.raises(LimitError, match="limit of 6 junctions"):
         upload({"a.osm": osm_xml()})
+
+
+def test_one_long_cell_does_not_multiply_into_gigabytes():
+    long = "x" * 20_000
+    rows = [
+        f'{n},{n + 1},road,no,"LINESTRING ({n / 1e3} 0, {(n + 1) / 1e3} 0)"' for n in range(999)
+    ]
+    rows.append(f'0,{long},{long},{long},"LINESTRING (0 0, 0 0.001)"')
+    files = {"roads.csv": "\n".join(["from,to,highway,bridge,wkt", *rows])}
+    upload(files)  # so that importing is not counted
+    tracemalloc.start()
+    try:
+        assert upload(files).n_edges == 1000
+        assert tracemalloc.get_traced_memory()[1] < 20 * limits.MEGABYTE
+    finally:
+        tracemalloc.stop()
