@@ -2,7 +2,7 @@
 
 import multiprocessing
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -22,8 +22,8 @@ PLAIN_COLUMNS = 256
 TARGETS = {"coquimbo": 5, "porto_alegre": 10, "porto": 50}
 
 
-def run(data: Path) -> list[str]:
-    lines = [
+def run(data: Path) -> Iterator[str]:
+    yield from [
         "| network | junctions | one plain step | whole solve | ratio (target) "
         "| capacity | budget | both | peak memory |",
         "|---|--:|--:|--:|--:|--:|--:|--:|--:|",
@@ -31,8 +31,7 @@ def run(data: Path) -> list[str]:
     for name in ("baltimore", "porto_alegre", "coquimbo", "porto", "synthetic"):
         # A fresh process for each, so that its peak memory is its own.
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            lines.append(pool.submit(_row, name, data).result())
-    return lines
+            yield pool.submit(_row, name, data).result()
 
 
 def plain_step(network: Network, hub: int) -> float:
@@ -68,20 +67,25 @@ def _row(name: str, data: Path) -> str:
         network = synthetic_city(200_000)
     else:
         network = otcore.load_network(name if name == "coquimbo" else data / f"{name}.osm.pbf")
-    hub, repeats = otcore.central_junction(network), 5 if network.n_nodes < 100_000 else 1
+    hub = otcore.central_junction(network)
     solve = partial(otcore.solve, network, Demand.to_hub(network, hub), BETA)
+    start = time.perf_counter()
     free = solve()
+    whole = time.perf_counter() - start
     size = free.conductivity
     capacity = Capacity(np.percentile(size[size > 0], 90))
     limits = [capacity], [Budget(size.sum() / 2)], [capacity, Budget((size**0.5).sum() / 2, 0.5)]
-    whole = _best(solve, repeats)
-    limited = [_best(partial(solve, constraints=c, baseline=free), repeats) / whole for c in limits]
+    limited = ["–"] * len(limits)
+    if name != "synthetic":  # which takes a minute for each solve
+        runs = [solve, *(partial(solve, constraints=c, baseline=free) for c in limits)]
+        whole, *others = (_best(each, 3 if network.n_nodes > 20_000 else 7) for each in runs)
+        limited = [f"{seconds / whole:.2f}×" for seconds in others]
     peak = peak_megabytes()
     plain = plain_step(network, hub)
     target = f" (1/{TARGETS[name]})" if name in TARGETS else ""
     return (
         f"| {name} | {network.n_nodes:,} | {plain:.3g} s | {whole:.3g} s "
-        f"| 1/{plain / whole:.0f}{target} | {' | '.join(f'{r:.2f}×' for r in limited)} "
+        f"| 1/{plain / whole:.0f}{target} | {' | '.join(limited)} "
         f"| {peak:.0f} MB |"
     )
 

@@ -22,6 +22,7 @@ from otcore.errors import (
 from otcore.hubs import central_junction, find_junction
 from otcore.network import Network
 from otcore.progress import Progress
+from otcore.project import Project, load_project, save_project
 from otcore.routes import road_users, trace_origin, trip_lengths
 from otcore.scenario import Edit, Scenario
 from otcore.solution import Solution
@@ -47,6 +48,7 @@ __all__ = [
     "Network",
     "OtcoreError",
     "Progress",
+    "Project",
     "Scenario",
     "Solution",
     "TripTable",
@@ -55,7 +57,9 @@ __all__ = [
     "delaunay",
     "find_junction",
     "load_network",
+    "load_project",
     "road_users",
+    "save_project",
     "solve",
     "trace_origin",
     "trip_lengths",

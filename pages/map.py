@@ -63,7 +63,7 @@ with page, errors_shown():
         headline.model_limits()
     with middle:
         st.caption(plain(f"Demand: {wording.demand(result)}. Change it on the Demand page."))
-        answer.below()
+    answer.below()
     with toolbar:
         exports.menu(result, answer)
     for caution in wording.cautions(result):

@@ -23,3 +23,7 @@ def shared():
 @pytest.fixture(autouse=True)
 def private_data_dir(tmp_path, monkeypatch):
     monkeypatch.setenv("OTCORE_DATA_DIR", str(tmp_path / "otcore-data"))
+
+
+def pytest_addoption(parser):
+    parser.addoption("--otcore", help="an installed otcore command, for tests/browser/installed.py")

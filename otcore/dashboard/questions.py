@@ -84,14 +84,16 @@ def _users(result: Comparison) -> Answer:
             "Or take a street's busiest road",
             lambda name: choose(max(space.network.streets[name], key=trips.__getitem__)),
         )
-        if road is not None:
-            st.markdown(
-                f"**{plain(road_label(space.network, road))}** carries "
-                f"{wording.count(trips[road], 'trip')}, "
-                f"{result.constrained.traffic[road]:.1%} of all."
-                + " Its main origins are listed under the map."
-                * bool(trips[road])
-            )
+        if road is None:
+            return
+        name = f"**{plain(road_label(space.network, road))}**"
+        if not trips[road]:
+            st.markdown(f"No trip uses this part of {name}.")
+            return
+        st.markdown(
+            f"{name} carries {wording.count(trips[road], 'trip')} here, "
+            f"{result.constrained.traffic[road]:.1%} of all. Its main origins are under the map."
+        )
 
     def below() -> None:
         if road is not None and trips[road]:

@@ -36,9 +36,7 @@ def set_up() -> StreamlitPage:
         for name, title, icon in _PAGES
     ]
     page = st.navigation(pages, position="top")
-    st.html(f"<style>{_STYLE}</style>")
     url.read_once()
-    url.write()
     return page
 
 
@@ -47,3 +45,5 @@ def enter() -> None:
     if not state.workspaces():
         set_up()
         st.rerun()
+    st.html(f"<style>{_STYLE}</style>")
+    url.write()

@@ -66,7 +66,10 @@ def notes() -> None:
 def summary(result: Comparison) -> None:
     demand = result.baseline.demand
     origins = wording.count(len(np.unique(demand.origins)), "origin")
-    st.markdown(plain(f"{wording.demand(result)}: {origins}. Going to: {wording.hubs(result)}."))
+    st.markdown(
+        f"**From {origins}:** {plain(wording.demand(result))}  \n"
+        f"**To:** {plain(wording.hubs(result))}"
+    )
 
 
 def _read(file_id: str, source: tuple[str, bytes]) -> None:

@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN = .venv/bin
+# CI sets PINS="-c constraints.txt". Those versions suit Python 3.11, so users go without.
+PINS ?=
+
+.PHONY: run test lint bench
+
+run: .venv/has-app
+	$(BIN)/otcore app $(ARGS)
+
+test: .venv/has-tools
+	$(BIN)/pytest $(ARGS)
+
+lint: .venv/has-tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/has-tools
+	$(BIN)/python -m benchmarks $(ARGS)
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else \
+		"otcore needs Python 3.11 or newer. Name one: make run PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/has-app: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install $(PINS) -e .
+	@touch $@
+
+.venv/has-tools: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install $(PINS) -e '.[dev,dask]'
+	@touch $@ .venv/has-app
