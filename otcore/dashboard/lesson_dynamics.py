@@ -95,7 +95,7 @@ def _start_at_click() -> None:
         st.session_state.update(roads_point=tuple(rounded(inside, 2)), roads_start=None)
 
 
-@st.cache_data(max_entries=64, show_spinner=False)
+@st.cache_data(max_entries=64, show_spinner="Solving")
 def _town_data(beta: float, kind: str, feasible: bool, alpha: float) -> dict[str, Any]:
     limit = lessons.town_limit(kind, beta)
     film = lessons.town_film(beta, limit, feasible=feasible, alpha=alpha)
@@ -108,7 +108,7 @@ def _town_data(beta: float, kind: str, feasible: bool, alpha: float) -> dict[str
     }
 
 
-@st.cache_data(max_entries=64, show_spinner=False)
+@st.cache_data(max_entries=64, show_spinner="Solving")
 def _two_road_data(
     beta: float, kind: str, start: tuple[float, float], alpha: float
 ) -> dict[str, Any]:

@@ -17,7 +17,7 @@ function makeArrow(parent, colour, width, name = "", side = 1) {
     set(shaft, { d: through([[x0, y0], spot(length - tip, 0)]) });
     set(head, { points: [spot(length, 0), spot(length - tip, tip / 2.2), spot(length - tip, -tip / 2.2)].join(" ") });
     const [x, y] = spot(Math.min(length / 2, 90), 17 * side);
-    if (label) set(label, { x, y: y + 7 });
+    if (label) set(label, { x: Math.max(x, LEFT - 2), y: Math.min(y + 7, FOOT + 4) });
   };
 }
 
