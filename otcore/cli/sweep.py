@@ -97,7 +97,8 @@ def run(args: argparse.Namespace) -> int:
                 progress=progress,
             )
     except KeyboardInterrupt:
-        kept = len(Journal(output, sweep).rows)
+        if not (kept := len(Journal(output, sweep).rows)):
+            raise
         _say(
             f"otcore: stopped with {kept:,} of {total:,} runs in {output}. "
             "Give the same command again to resume."

@@ -68,7 +68,9 @@ def own_sweep() -> None:
             _start(sweep)
         if sweep.series[0].label == UNCONSTRAINED:
             st.info("No constraint is on. Turn one on at the Map page to compare with it.")
-        st.caption(plain("Held as on the Map page. " + " · ".join(settings(sweep)[bool(hubs) :])))
+        set_here = ("Hub:",) * bool(hubs) + ("Budget:",) * (not state.scenario().has_budget)
+        held = (line for line in settings(sweep) if not line.startswith(set_here))
+        st.caption(plain(f"Held as on the Map page. {' · '.join(held)}"))
 
 
 def _start(sweep: Sweep) -> None:

@@ -1,13 +1,15 @@
 """Runs on a Dask cluster."""
 
+import asyncio
 import logging
 import pickle
 import queue
+import threading
 import warnings
 import zlib
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from otcore.errors import InputError, OtcoreError
@@ -20,6 +22,7 @@ from otcore.studies.sweep import Run, Sweep
 CONNECT_SECONDS: float = 10
 WORKER_SECONDS: float = 30
 
+_EXAMPLE = "tcp://127.0.0.1:8786"
 _SAME_VERSION = "Install the same otcore, with its dask extra, on the scheduler and every worker."
 
 
@@ -62,32 +65,68 @@ def _connect(address: str) -> Iterator[Any]:
             'A scheduler needs the dask extra. Install it with pip install ".[dask]" in the '
             "otcore folder, or leave the scheduler out to use this machine's cores."
         ) from error
-    if not address.strip():
-        raise InputError("The scheduler's address is empty. Give one such as tcp://127.0.0.1:8786.")
     # Dask logs a traceback for each failure that is reported here in one line.
     log = logging.getLogger("distributed.client")
     was_disabled, log.disabled = log.disabled, True
-    try:
+    with ExitStack() as stack:
+        stack.callback(setattr, log, "disabled", was_disabled)
+        _greet(address)
         try:
             client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError, RuntimeError) as error:
-            raise InputError(
-                f"No Dask scheduler answers at {address}. Start one with `dask scheduler` and "
-                "give the address that it prints, such as tcp://127.0.0.1:8786."
-            ) from error
+        except Exception as error:
+            raise _no_answer(address) from error
+        stack.callback(client.close)
         try:
-            try:
-                client.wait_for_workers(1, timeout=WORKER_SECONDS)
-            except TimeoutError as error:
-                raise InputError(
-                    f"The scheduler at {address} has no workers. "
-                    f"Start some with `dask worker {address}`."
-                ) from error
-            yield client
-        finally:
-            client.close()
-    finally:
-        log.disabled = was_disabled
+            client.wait_for_workers(1, timeout=WORKER_SECONDS)
+        except TimeoutError as error:
+            raise InputError(
+                f"The scheduler at {address} has no workers. "
+                f"Start some with `dask worker {address}`."
+            ) from error
+        yield client
+
+
+def _greet(address: str) -> None:
+    """Make sure that a scheduler is there, before a `Client` is made.
+
+    A client waits for ever on a port that accepts and stays silent, and one that is interrupted
+    while it connects hangs the exit.
+    """
+    from distributed import Security, rpc
+    from distributed.comm import get_address_host_port
+
+    try:
+        host, port = get_address_host_port(address)
+        if not (host and 0 < port < 65536):
+            raise ValueError(address)
+    except (ValueError, ImportError, NotImplementedError) as error:
+        raise InputError(
+            f"{address!r} is not a scheduler's address. Give a host and a port, such as {_EXAMPLE}."
+        ) from error
+    answer: queue.SimpleQueue[str | None] = queue.SimpleQueue()
+
+    async def ask() -> str:
+        credentials = Security().get_connection_args("client")
+        async with rpc(address, connection_args=credentials, timeout=CONNECT_SECONDS) as remote:
+            return (await remote.identity())["type"]
+
+    def listen() -> None:
+        try:
+            answer.put(asyncio.run(asyncio.wait_for(ask(), CONNECT_SECONDS)))
+        except Exception:
+            answer.put(None)
+
+    # In a thread, since a notebook's own thread already runs an event loop.
+    threading.Thread(target=listen, daemon=True).start()
+    if answer.get() != "Scheduler":
+        raise _no_answer(address)
+
+
+def _no_answer(address: str) -> InputError:
+    return InputError(
+        f"No Dask scheduler answers at {address}. Start one with `dask scheduler` and give the "
+        f"address that it prints, such as {_EXAMPLE}."
+    )
 
 
 def _rows(future: Any, address: str) -> list[Row]:

@@ -40,7 +40,7 @@ def figure_2(
         betas,
         seed=seed,
         series=tuple(series),
-        title="The paper's Fig. 2: a capacity on every road",
+        title="The paper's Fig. 2: capacities",
     )
 
 
@@ -69,5 +69,5 @@ def figure_3(
             Series("Budget", {"budget_fraction": 0.5}),
             Series("Non-linear", {"delta": 0.5, "capacity": 70}, linear_budget=0.5),
         ),
-        title="The paper's Fig. 3: a budget, and a non-linear budget with a capacity",
+        title="The paper's Fig. 3: budgets",
     )

@@ -23,7 +23,7 @@ PARAMETERS = {
     "capacity_percentile": Parameter("Capacity percentile", "percentile", (10, 100, 10)),
     # Road sizes grow with the trips, so no one range suits every network.
     "capacity": Parameter("Capacity, as a road size μ", "capacity", None),
-    "delta": Parameter("Economies of scale δ", "δ =", (0.25, 2.0, 8)),
+    "delta": Parameter("Economies of scale δ", "δ =", (0.3, 1.0, 8)),
 }
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, lru_cache
 from itertools import product
 from numbers import Integral
@@ -108,8 +108,9 @@ class Sweep:
         self._check()
 
     def __getstate__(self) -> dict[str, Any]:
-        # Workers are told their runs one by one.
-        return {name: value for name, value in vars(self).items() if name != "runs"}
+        # Fields only, in the network too: what is cached is bulky, and other threads add to it.
+        state = {item.name: getattr(self, item.name) for item in fields(self)}
+        return state | {"network": replace(self.network)}
 
     @property
     def label(self) -> str:

@@ -1,5 +1,6 @@
 """The same rows from one core, several processes and a Dask cluster; and stopping early."""
 
+import pickle
 import socket
 import sys
 import threading
@@ -55,6 +56,15 @@ def test_every_core_is_used_and_a_killed_process_loses_no_run(serial, monkeypatc
     monkeypatch.setattr(Worker, "measure", counted)
     assert rows_csv(run_sweep(SWEEP)) == rows_csv(serial)
     assert len(by_child) == 6
+
+
+def test_nothing_cached_is_sent_to_a_worker():
+    """Other threads fill these caches, which would break pickling half-way."""
+    sweep = figure_3(delaunay(40, 1), hubs=1, betas=(1.0,))
+    before = pickle.dumps(Measurer(sweep))
+    run_sweep(sweep, workers=1)
+    assert "node_index" in vars(sweep.network)
+    assert pickle.dumps(Measurer(sweep)) == before
 
 
 def test_a_sweep_goes_on_where_no_process_can_start(serial, monkeypatch):
@@ -133,7 +143,7 @@ def test_a_cluster_gives_the_same_rows_and_gets_the_network_once(
     monkeypatch.setattr(Network, "__getstate__", counted)
     with loopback_cluster(2, processes=True) as dask:
         study = run_sweep(SWEEP, scheduler=dask.scheduler_address)
-        assert sent == [SWEEP.network]
+        assert [network.fingerprint for network in sent] == [SWEEP.network.fingerprint]
         assert rows_csv(study) == rows_csv(serial)
         with pytest.raises(InputError, match="cut off every trip"):
             run_sweep(UNSOLVABLE, scheduler=dask.scheduler_address)
@@ -154,13 +164,22 @@ def test_a_cluster_that_cannot_solve_says_what_to_install(loopback_cluster, monk
         run_sweep(SWEEP, scheduler=dask.scheduler_address)
 
 
-def test_an_unreachable_scheduler_says_how_to_start_one(loopback_cluster, monkeypatch):
+@pytest.mark.parametrize("accepts", [False, True])
+def test_an_unreachable_scheduler_says_how_to_start_one(loopback_cluster, monkeypatch, accepts):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
+        if accepts:
+            deaf.listen()
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         with pytest.raises(InputError, match=f"No Dask scheduler answers at {address}"):
             run_sweep(SWEEP, scheduler=address)
+
+
+@pytest.mark.parametrize("address", ["", "127.0.0.1", "127.0.0.1:abc", "http://127.0.0.1:1"])
+def test_a_malformed_address_shows_the_right_form(loopback_cluster, address):
+    with pytest.raises(InputError, match="not a scheduler's address"):
+        run_sweep(SWEEP, scheduler=address)
 
 
 def test_a_missing_extra_says_how_to_install_it(monkeypatch):
