@@ -57,3 +57,8 @@ def digest(*parts: Any) -> str:
         data = part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode()
         state.update(len(data).to_bytes(8, "little") + data)
     return state.hexdigest()[:24]
+
+
+def sum_by(groups: Ints, values: Floats, size: int = 0) -> Floats:
+    """Return the sum of the values in each of at least `size` groups."""
+    return np.bincount(groups, values, size).astype(np.float64, copy=False)

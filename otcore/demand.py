@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csgraph
 
-from otcore.arrays import Bools, Floats, Ints, as_floats, as_indices, digest, frozen
+from otcore.arrays import Bools, Floats, Ints, as_floats, as_indices, digest, frozen, sum_by
 from otcore.errors import InputError
 from otcore.network import Network
 
@@ -68,7 +68,7 @@ class Demand:
                 "Add an origin away from the hub, or move the hub."
             )
         pairs, row = np.unique(starts[moving] * n + ends[moving], return_inverse=True)
-        return _grouped(pairs // n, pairs % n, np.bincount(row, counts[moving]), pairs // n)
+        return _grouped(pairs // n, pairs % n, sum_by(row, counts[moving]), pairs // n)
 
     @property
     def total(self) -> float:
@@ -95,8 +95,8 @@ class Demand:
 
     def select(self, rows: Bools) -> Demand:
         """Keep the given rows, in the commodities they had."""
-        columns = self.origins, self.destinations, self.trips, self.commodity
-        return _grouped(*(column[rows] for column in columns))
+        ends = self.origins[rows], self.destinations[rows]
+        return _grouped(*ends, self.trips[rows], self.commodity[rows])
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csc_array, eye_array
 from scipy.sparse.linalg import SuperLU, splu
 
-from otcore.arrays import Floats, Ints, as_indices
+from otcore.arrays import Floats, Ints, as_indices, sum_by
 from otcore.network import Network
 from otcore.solution import Solution
 from otcore.solver.elimination import Elimination
@@ -118,4 +118,4 @@ class _Flows:
             yield _Walk(rows, tail, chance, splu(eye_array(n, format="csc") - steps))
 
     def _tally(self, nodes: Ints, rows: Ints) -> Floats:
-        return np.bincount(nodes[rows], self._demand.trips[rows], self._n)
+        return sum_by(nodes[rows], self._demand.trips[rows], self._n)

@@ -136,9 +136,8 @@ class Scenario:
     def unconstrained(self) -> Scenario:
         """Return the baseline: the same model and demand, with no limit and no edit."""
         limits = ("capacity", "budget", "delta", "edits")
-        return replace(
-            self, **{f.name: f.default for f in fields(self) if f.name.startswith(limits)}
-        )
+        off: dict[str, Any] = {f.name: f.default for f in fields(self) if f.name.startswith(limits)}
+        return replace(self, **off)
 
     def to_dict(self) -> dict[str, Any]:
         """Return plain JSON values that `from_dict` takes."""

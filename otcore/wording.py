@@ -118,7 +118,8 @@ def hubs(result: Comparison) -> str:
         return "destinations from the table"
     if len(result.hubs) > 3:
         return f"{len(result.hubs)} hubs"
-    return "; ".join(junction_label(result.network, hub) for hub in result.hubs)
+    labels = "; ".join(junction_label(result.network, hub) for hub in result.hubs)
+    return labels if result.scenario.hubs else f"{labels} (the most central)"
 
 
 def demand(result: Comparison) -> str:

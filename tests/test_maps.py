@@ -91,3 +91,11 @@ def test_the_budgets_price_in_words_is_what_one_per_cent_more_saves():
 )
 def test_numbers_read_well(value, text):
     assert wording.number(value) == text
+
+
+def test_the_far_half_of_a_long_road_holds_only_its_second_junction():
+    points, offsets = np.array([[0, 0], [0.01, 0], [0.01, 0], [0.01, 0.01]]), np.array([0, 2, 4])
+    half = shapely.Polygon(
+        outlines.far_halves(*outlines.around_roads(points, offsets, wide=False))[0]
+    )
+    assert list(shapely.contains_xy(half, [0.004, 0.006, 0.009], 0)) == [False, True, True]

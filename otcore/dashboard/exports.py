@@ -21,11 +21,12 @@ _SHOWN = "As on the map"
 def menu(result: Comparison, answer: Answer) -> None:
     with st.popover("Export", icon=":material/download:"), st.container(width=400):
         figure, report, data, project = st.tabs(["Figure", "Report", "Data", "Project and link"])
+        shown, options = _as_on_the_map(result, answer)
         with figure:
-            _figure(result, answer)
+            _figure(result, shown, options)
         with report:
             st.caption("One page with the interactive map, numbers and settings. It opens offline.")
-            _buttons(result, {".html": "HTML report"})
+            _buttons(shown, {".html": "HTML report"}, **options)
         with data:
             st.caption("A row for each road, for a spreadsheet or QGIS.")
             _buttons(result, {".csv": "CSV", ".geojson": "GeoJSON", ".gpkg": "GeoPackage"})
@@ -33,8 +34,16 @@ def menu(result: Comparison, answer: Answer) -> None:
             _project()
 
 
-def _figure(result: Comparison, answer: Answer) -> None:
-    view = st.radio("Picture", [_SHOWN, "Side by side"], horizontal=True, key="export_view")
+def _as_on_the_map(result: Comparison, answer: Answer) -> tuple[Comparison, dict[str, Any]]:
+    if answer.between is None:
+        return result, {"picture": answer.picture}
+    first, (_, second) = answer.between
+    return second, {"picture": answer.picture, "against": first}
+
+
+def _figure(result: Comparison, shown: Comparison, options: dict[str, Any]) -> None:
+    if st.radio("Picture", [_SHOWN, "Side by side"], horizontal=True, key="export_view") != _SHOWN:
+        shown, options = result, {}
     title = st.text_input("Title", key="export_title", placeholder="Automatic", max_chars=200)
     kilometres = st.number_input(
         "Radius around the hub (km)",
@@ -43,16 +52,11 @@ def _figure(result: Comparison, answer: Answer) -> None:
         step=0.5,
         placeholder="Whole network",
         key="export_radius",
-        disabled=not result.hubs,
+        disabled=not shown.hubs,
     )
-    options: dict[str, object] = {"title": title.strip() or None}
-    if kilometres and result.hubs:
-        options["radius"] = 1000 * kilometres
-    if view == _SHOWN:
-        options["picture"] = answer.picture
-        if answer.between:
-            options["against"], result = answer.between[0], answer.between[1][1]
-    _buttons(result, {".png": "PNG", ".svg": "SVG", ".pdf": "PDF"}, **options)
+    radius = 1000 * kilometres if kilometres and shown.hubs else None
+    labels = {".png": "PNG", ".svg": "SVG", ".pdf": "PDF"}
+    _buttons(shown, labels, **options, title=title.strip() or None, radius=radius)
 
 
 def _buttons(result: Comparison, labels: dict[str, str], **options: Any) -> None:

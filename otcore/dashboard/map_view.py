@@ -15,9 +15,11 @@ from otcore.maps.clickable import ROAD_LAYERS, clickable_layers
 from otcore.maps.legend import legend_html
 from otcore.maps.picture import Panel, Picture
 from otcore.maps.scales import DARK, LIGHT, Palette
+from otcore.paths import ASSETS
 
 # Streamlit parses a map with JSON5, many times slower than the browser parses a file.
 _INLINE_BYTES = 30_000
+_SLOW_CLICKS = f"<script>{(ASSETS / 'slow_clicks.js').read_text('utf-8')}</script>"
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,7 @@ def show(
                     alt=f"Map: {picture.title}",
                 )
         st.html(legend_html(picture, network.credit))
+        st.html(_SLOW_CLICKS, unsafe_allow_javascript=True)
 
 
 def _layers(panel: Panel, picture: Picture, clicks: Clicks) -> list[deck.Layer]:
@@ -98,7 +101,8 @@ def _click_handler(key: str, clicks: Clicks) -> Callable[[], None]:
             index, is_junction = rows[0]["i"], name not in ROAD_LAYERS
             with errors_announced():
                 if clicks.on_junction:
-                    clicks.on_junction(index if is_junction else int(network.u[index]))
+                    nearer = network.v if "v" in rows[0] else network.u
+                    clicks.on_junction(index if is_junction else int(nearer[index]))
                 elif clicks.on_road and not is_junction:
                     clicks.on_road(index)
 

@@ -52,7 +52,7 @@ def answer(result: Comparison, slot: Any) -> Answer:
         for index, (name, scenario) in enumerate(pins.items()):
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.button("Open", f"open-{index}", on_click=state.set_scenario, args=(scenario,))
-                st.button("Unpin", f"unpin-{index}", on_click=pins.pop, args=(name, None))
+                st.button("Unpin", f"unpin-{index}", on_click=_unpin, args=(name,))
                 st.markdown(plain(name))
 
     if len(names) == 1:
@@ -70,6 +70,10 @@ def _pin() -> None:
         announce(Note(f"Up to {state.MAX_PINS} scenarios can be pinned. Unpin one.", warning=True))
     else:
         pins[name] = state.scenario()
+
+
+def _unpin(name: str) -> None:
+    state.workspace().pins.pop(name, None)
 
 
 def _free_name() -> str:

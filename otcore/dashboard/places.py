@@ -29,7 +29,7 @@ def network_picker() -> None:
         **bound("network", _option(space), _open),
     )
     if _option(space) == _RANDOM:
-        size, seed = space.network.n_nodes, int([*str(space.name).split(":"), 0, 0][2])
+        size, seed = space.network.n_nodes, int([*str(space.name).split(":"), "0", "0"][2])
         left, right = st.columns(2)
         left.number_input(
             "Junctions",
@@ -52,6 +52,7 @@ def hub_picker() -> None:
         return
     nodes = hub_junctions(network, scenario)
     now = hubs.junction_label(network, nodes[0]) if len(nodes) == 1 else f"{len(nodes)} hubs"
+    now = now if scenario.hubs else _CENTRE
     options = dict.fromkeys(
         [now, _CENTRE, *(name for name, _ in network.presets), *network.streets]
     )
@@ -114,7 +115,12 @@ def junction_named(name: str) -> int:
 
 
 def _choose_named(name: str) -> None:
-    choose_hub(hubs.central_junction(state.network()) if name == _CENTRE else junction_named(name))
+    if name != _CENTRE:
+        choose_hub(junction_named(name))
+    elif adds_hubs():
+        choose_hub(hubs.central_junction(state.network()))
+    else:
+        state.change(hubs=())
 
 
 def _choose_typed(text: str) -> None:

@@ -39,7 +39,7 @@ def clickable_layers(
     """Return the layers. Near each `target`, "junction" or "road", the tooltip gives the `hint`."""
     kept = rows.pieces(network)
     tips = rows.tips(panel, np.arange(network.n_edges))
-    roads = (f'{area},"t":{tip}}}' for area, tip in zip(kept.road_areas, tips, strict=True))
+    roads = (f'{area},"t":{tips[road]}}}' for road, area in kept.road_areas)
     areas = [Layer.of("road-areas", _AREAS, roads)]
     if target == "junction":
         areas.insert(0, _hinted("near-junctions", kept.wide_junction_areas, hint))

@@ -51,6 +51,21 @@ def around_roads(points: Floats, offsets: Ints, *, wide: bool) -> tuple[Floats, 
     return (metres[vertex] + side[:, None] * across[vertex]) / stretch, np.append(0, ends)
 
 
+def far_halves(rings: Floats, offsets: Ints) -> dict[int, Floats]:
+    """Return the half of each long road's band that lies towards its second junction."""
+    metres = rings * _metres_per_degree(rings)
+    lasts = np.diff(offsets) // 2
+    chords = np.hypot(*(metres[offsets[:-1]] - metres[offsets[:-1] + lasts]).T)
+    halves = {}
+    for road in np.flatnonzero(chords > 1.5 * _reach(metres)).tolist():
+        start, end, last = offsets[road], offsets[road + 1], lasts[road]
+        inner = metres[start + 1 : start + last]
+        to_first, to_second = (np.hypot(*(inner - metres[k]).T) for k in (start, start + last))
+        middle = 1 + np.abs(to_first - to_second).argmin()
+        halves[road] = rings[start + middle : end - middle + 1]
+    return halves
+
+
 def _clearance(metres: Floats, offsets: Ints) -> Floats:
     """Return the distance from each road's middle to the nearest other road, up to a limit."""
     count, reach = len(offsets) - 1, 2 * _reach(metres)

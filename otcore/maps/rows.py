@@ -7,6 +7,7 @@ is the start of a JSON object, with its closing brace left off.
 import json
 import re
 from functools import cached_property
+from itertools import pairwise
 from weakref import WeakKeyDictionary, proxy
 
 import numpy as np
@@ -58,8 +59,14 @@ class Pieces:
         return _lists(self._network.positions(), np.arange(self._network.n_nodes + 1))
 
     @cached_property
-    def road_areas(self) -> list[str]:
-        return _areas(self.named_roads, *outlines.around_roads(*self._lines, wide=False))
+    def road_areas(self) -> list[tuple[int, str]]:
+        """Each road with its area, and then long roads again with their far halves, marked `v`."""
+        rings = outlines.around_roads(*self._lines, wide=False)
+        halves = [
+            (road, f'{self.named_roads[road]},"v":1,"p":{ring.round(5).ravel().tolist()}')
+            for road, ring in outlines.far_halves(*rings).items()
+        ]
+        return [*enumerate(_areas(self.named_roads, *rings)), *halves]
 
     @cached_property
     def wide_road_areas(self) -> list[str]:
@@ -122,7 +129,7 @@ def _rounded(values: Floats) -> list[str]:
 
 def _lists(points: Floats, offsets: Ints) -> list[str]:
     flat, ends = list(map(repr, points.round(5).ravel().tolist())), (2 * offsets).tolist()
-    return [f"[{','.join(flat[start:end])}]" for start, end in zip(ends, ends[1:], strict=False)]
+    return [f"[{','.join(flat[start:end])}]" for start, end in pairwise(ends)]
 
 
 def _areas(heads: list[str], points: Floats, offsets: Ints) -> list[str]:

@@ -66,9 +66,10 @@ class Scale:
     ramp: Ramp
     widest: float = WIDEST
     bend: float = 0.5
+    thinnest: float = THINNEST
 
     def width(self, values: ArrayLike) -> Floats:
-        return np.maximum(self.widest * self._share(values), THINNEST)
+        return np.maximum(self.widest * self._share(values), self.thinnest)
 
     def colour(self, values: ArrayLike) -> Ints:
         along, stops = self._share(values) ** self.bend, np.linspace(0, 1, len(self.ramp))
@@ -82,12 +83,12 @@ class Scale:
     def ticks(self, count: int = 4) -> list[float]:
         """Return round values for a legend, rising to just under `top`."""
         shares = {4: (0.02, 0.2, 0.5, 1), 3: (0.05, 0.35, 1), 2: (0.2, 1)}[count]
-        return sorted({_round_down(self.top * share) for share in shares})
+        return sorted({_round_down(self.top * share, 1 + (share == 1)) for share in shares})
 
     def _share(self, values: ArrayLike) -> Floats:
         return np.minimum(np.abs(np.asarray(values, np.float64)) / self.top, 1.0)
 
 
-def _round_down(value: float) -> float:
-    decade = 10.0 ** np.floor(np.log10(value) + 1e-9)
+def _round_down(value: float, digits: int) -> float:
+    decade = 10.0 ** (np.floor(np.log10(value) + 1e-9) + 1 - digits)
     return float(np.floor(value / decade + 1e-9) * decade)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from otcore import wording
-from otcore.arrays import Floats
+from otcore.arrays import Floats, sum_by
 from otcore.comparison import Comparison
 from otcore.errors import InputError
 from otcore.findings import trip_length_change
@@ -120,7 +120,7 @@ def draw_users(result: Comparison, road: int | None, palette: Palette = LIGHT) -
 def draw_origins(result: Comparison, palette: Palette = LIGHT) -> Picture:
     """Return where the trips start."""
     demand = result.constrained.demand
-    starting = np.bincount(demand.origins, demand.trips, result.network.n_nodes)
+    starting = sum_by(demand.origins, demand.trips, result.network.n_nodes)
     layer, swatches = _bubbles(starting, lambda n: f"{wording.count(n, 'trip')} from here", palette)
     key = Key("Trips that start here", swatches)
     return _over_faded(result, "Where the trips start", [layer], [key], palette)
@@ -148,7 +148,7 @@ def _investment(result: Comparison, palette: Palette) -> Picture:
     if not len(roads):
         none = Key("No road is at capacity", ())
         return _over_faded(result, VIEWS["investment"], [], [none], palette)
-    scale = Scale(price.max(), palette.gain)
+    scale = Scale(price.max(), palette.gain, bend=0.35, thinnest=2.5)
     layer = strokes("prices", roads, scale.width(price[roads]), scale.colour(price[roads]))
     key = Key("Shadow price of capacity", tuple(map(scale.swatch, scale.ticks())))
     picture = _over_faded(result, VIEWS["investment"], [layer], [key], palette)

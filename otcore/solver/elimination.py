@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import spilu
 
-from otcore.arrays import Floats, Ints
+from otcore.arrays import Floats, Ints, sum_by
 from otcore.solver import kernels
 from otcore.solver.kernels import BLOCK
 
@@ -72,7 +72,7 @@ class Elimination:
 
     def factorise(self, weights: Floats) -> Factor:
         """Factorise with a conductance for each road, then a derivative for each other link."""
-        share = np.bincount(self._entry, weights, 2 * self.fill).reshape(-1, 2)
+        share = sum_by(self._entry, weights, 2 * self.fill).reshape(-1, 2)
         pivot = np.empty((self.n, 2))
         kernels.eliminate(self.pattern, share, pivot)
         return Factor(self, weights[: len(self.tail)], share, pivot)

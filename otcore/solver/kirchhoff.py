@@ -41,7 +41,7 @@ class Kirchhoff:
             self._graph = Elimination(n, *ends, hubs, n_roads=len(u))
             self._links = demand.trips**2
         else:
-            busiest = np.bincount(demand.destinations, demand.trips).argmax(keepdims=True)
+            busiest = np.array([np.bincount(demand.destinations, demand.trips).argmax()])
             self._graph = Elimination(n, u, v, busiest)
             self._supplies = supply_matrix(n, demand)
 

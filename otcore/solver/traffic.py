@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import csc_array
 
-from otcore.arrays import Floats, Ints
+from otcore.arrays import Floats, Ints, sum_by
 from otcore.demand import Demand
 from otcore.solver.elimination import Elimination
 from otcore.solver.kirchhoff import has_single_pairs, supply_matrix
@@ -29,7 +29,7 @@ def count_traffic(
         return trips_on, sums.distance
 
     pinned = np.bincount(demand.destinations, minlength=n) > 0
-    trees = peel_trees(u, v, length, np.bincount(demand.origins, demand.trips, n), pinned)
+    trees = peel_trees(u, v, length, sum_by(demand.origins, demand.trips, n), pinned)
     trips_on[live] = trees.traffic
     distance = trees.depth[demand.origins]
 
@@ -40,11 +40,11 @@ def count_traffic(
         core = ~trees.roads
         chains = find_chains(u[core], v[core], length[core], 1 / conductance[core], pinned)
         pairs, group = np.unique((entry * n + demand.destinations)[onward], return_inverse=True)
-        trips = np.bincount(group, demand.trips[onward])
+        trips = sum_by(group, demand.trips[onward])
         on_chains, covered = _cross_chains(chains, pairs // n, pairs % n, trips, report)
         trips_on[live[core][chains.roads]] = on_chains
         distance[onward] += (covered / trips)[group]
-    return trips_on, np.bincount(demand.commodity, distance * demand.trips)
+    return trips_on, sum_by(demand.commodity, distance * demand.trips)
 
 
 def _cross_chains(

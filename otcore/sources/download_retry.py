@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from otcore.sources.download_attempt import Attempt, Busy, failure, unreachable
 from otcore.sources.download_settings import NOMINATIM, OVERPASS, QUERY_SECONDS, Service
 
-Progress = Callable[[str], None]
+Progress = Callable[[str], object]
 Result = TypeVar("Result")
 
 # These leave a few seconds of the promised 15 and 45 for starting Python and importing OSMnx.

@@ -12,6 +12,7 @@ from defusedxml.ElementTree import DefusedXMLParser
 
 from otcore.errors import InputError
 from otcore.network import Note
+from otcore.sources.encodings import STRAY_BYTES
 from otcore.sources.files import InputFile, damaged
 
 _CHUNK = 65536
@@ -57,16 +58,8 @@ def _encoding(file: InputFile) -> str | None:
     return declared[1].decode() if declared and b"utf" not in declared[1].lower() else None
 
 
-def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error("otcore-xml", _as_windows_1252)
-
-
 def _chunks(file: InputFile, encoding: str | None) -> Iterator[str]:
-    errors = "replace" if encoding else "otcore-xml"
+    errors = "replace" if encoding else STRAY_BYTES
     with file.path.open(encoding=encoding or "utf-8", errors=errors) as stream:
         chunk = stream.read(_CHUNK).lstrip("\ufeff \t\n")
         while chunk:

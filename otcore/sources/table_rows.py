@@ -12,6 +12,7 @@ from itertools import chain
 from typing import Any
 
 from otcore.errors import InputError, LimitError, OtcoreError
+from otcore.sources.encodings import STRAY_BYTES
 
 #: A workbook knows which of its cells are numbers, so those are never parsed from text.
 Cell = str | float
@@ -42,7 +43,7 @@ def decode(data: bytes, name: str) -> tuple[str, bool]:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"{name} is cut short or damaged. {_SAVE_AGAIN}") from None
-        text, assumed = data.decode("cp1252", errors="replace"), True
+        text, assumed = data.decode("utf-8", errors=STRAY_BYTES), True
     text = text.rstrip("\x00\x1a")
     if _CONTROL.search(text):
         raise InputError(f"{name} is not a text table. {_SAVE_AGAIN}")

@@ -1,4 +1,4 @@
-"""A browser tab with no browser: Streamlit's own protocol, so that a whole class fits one machine."""
+"""A browser tab with no browser: Streamlit's own protocol, so that a class fits one machine."""
 
 import re
 import urllib.request

@@ -28,7 +28,7 @@ FLAGS = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     "--no-proxy-server",
 ]
-PATIENCE = 90_000  # ms; only a failing test waits this long
+PATIENCE = 60_000  # ms; only a failing test waits this long
 
 expect.set_options(timeout=PATIENCE)
 
@@ -133,6 +133,11 @@ def wait_for_colour(page, colour, least=20, where=lambda spots: True, **options)
 
 
 def click_at(page, x, y):
-    page.mouse.move(x, y)
-    page.wait_for_timeout(200)
-    page.mouse.click(x, y)
+    """Click, slowly, once the map has something under the pointer."""
+    x, y, deadline = float(x), float(y), time.monotonic() + PATIENCE / 1000
+    while not page.locator(".deck-tooltip").first.is_visible():
+        assert time.monotonic() < deadline, f"nothing to click at {x}, {y}"
+        page.mouse.move(x + 1, y)
+        page.mouse.move(x, y)
+        page.wait_for_timeout(200)
+    page.mouse.click(x, y, delay=400)

@@ -31,22 +31,17 @@ def hub_on_screen(page):
     return wait_for_colour(page, LIGHT.hub).mean(axis=0)
 
 
-def a_road(page, colour=LIGHT.traffic[1]):
+def a_road(page):
     """Return a spot on a road, well away from the hub and the map's edge."""
-    spots = wait_for_colour(page, colour, tolerance=45)
+    spots = wait_for_colour(page, LIGHT.traffic[1], tolerance=45)
     away = np.hypot(*(spots - hub_on_screen(page)).T)
     return spots[np.abs(away - 120).argmin()]
 
 
-def click_until(page, spot, parameter):
-    """deck.gl drops a click that a busy machine makes slow, so a user would click again."""
-    for _ in range(8):
-        click_at(page, *spot)
-        page.wait_for_timeout(1500)
-        settle(page)
-        if f"{parameter}=" in page.url:
-            return
-    pytest.fail(f"no {parameter} in {page.url}")
+def click_for(page, spot, parameter):
+    click_at(page, *spot)
+    expect(page).to_have_url(re.compile(f"&{parameter}="))
+    settle(page)
 
 
 def test_the_first_page_is_solved_and_follows_a_slider_and_a_click(app, page):
@@ -64,7 +59,7 @@ def test_the_first_page_is_solved_and_follows_a_slider_and_a_click(app, page):
     settle(page)
 
     spot = a_road(page)
-    click_until(page, spot, "hub")
+    click_for(page, spot, "hub")
     wait_for_colour(page, LIGHT.hub, where=lambda at: np.hypot(*(at.mean(axis=0) - spot)) < 40)
     hosts = {re.sub(r"^\w+://([^/:]+).*", r"\1", url) for url in outside if url.startswith("http")}
     assert hosts <= {"127.0.0.1", "basemaps.cartocdn.com"}
@@ -92,7 +87,7 @@ def test_a_click_traces_an_origin(app, page):
     spot = a_road(page)
     choose(page, "Question", "Where do trips from here go?")
     assert len(pixels_of(page, LIGHT.traces[0])) == 0
-    click_until(page, spot, "origin")
+    click_for(page, spot, "origin")
     route = wait_for_colour(page, LIGHT.traces[0], least=300)
     assert np.hypot(*(route - hub_on_screen(page)).T).min() < 25
     expect(page.locator(".legend")).to_contain_text("Routes from")
@@ -101,7 +96,7 @@ def test_a_click_traces_an_origin(app, page):
 def test_a_click_closes_a_road_and_undo_opens_it(app, page):
     open_map(page, app, f"{DENVER}&question=edit")
     before = metric(page, 1).inner_text()
-    click_until(page, a_road(page), "edit")
+    click_for(page, a_road(page), "edit")
     wait_for_colour(page, LIGHT.closed, least=40)
     expect(page.get_by_text("1 road, closed")).to_be_visible()
     expect(page.get_by_text("the road edits")).to_be_visible()

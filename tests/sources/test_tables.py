@@ -161,3 +161,9 @@ def test_entities_in_a_workbook_are_refused(padding):
 
     with pytest.raises(InputError, match=r"entities|damaged"):
         read(with_sheet_changed(workbook(A=[KNOWN, [1, 2, 3]]), add_entity))
+
+
+def test_one_stray_byte_does_not_garble_the_rest_of_a_utf8_file():
+    from otcore.sources.table_rows import decode
+
+    assert decode("Açores,".encode() + "café".encode("cp1252"), "a.csv") == ("Açores,café", True)
