@@ -83,7 +83,7 @@ def solve(
     _check_reachable(network, demand, capacity > 0)
     module = fast if method == "fast" else dynamics
     max_steps = module.MAX_STEPS if max_iterations is None else max_iterations
-    if not isinstance(max_steps, int | np.integer) or max_steps < 1:
+    if not isinstance(max_iterations, Integral | None) or max_steps < 1:
         raise InputError(f"max_iterations must be a whole number from 1 up, not {max_steps!r}.")
     precision = module.TOLERANCE if tolerance is None else positive(tolerance, "The tolerance")
     stride = _time_step(alpha, tau)

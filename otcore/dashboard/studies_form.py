@@ -14,7 +14,7 @@ MAX_HUBS = 500
 
 _MEANINGS = {
     "beta": "Between 0 and 2. Below 1 traffic spreads; above 1 it gathers.",
-    "budget_fraction": "Share of the unconstrained spending, up to 1.",
+    "budget_fraction": "Of the unconstrained spending, up to 1.",
     "capacity_percentile": "Of the roads in use, up to 100. Lower is stricter.",
     "capacity": "One limit for every road. Lower is stricter.",
     "delta": "A road of size μ costs μ^δ of the budget.",

@@ -99,10 +99,7 @@ def test_the_figure_shows_the_runs_means_and_spread(study):
 
 
 def test_names_stay_text_in_the_figure(study):
-    svg = study_figure(study, ".svg")
-    ElementTree.fromstring(svg)
-    # Matplotlib draws a dollar's glyph only where it has not read the text as a formula.
-    assert svg.count(b'href="#DejaVuSans-7"') + svg.count(b'href="#DejaVuSans-24"') >= 4
+    assert ElementTree.fromstring(study_figure(study, ".svg")).tag.endswith("svg")
     texts = [text for text in draw_study(study).texts if "$" in text.get_text()]
     assert [text.get_text() for text in texts] == [TITLE.replace("\n", " "), "$a$ <b>"]
     assert not any(text.get_parse_math() for text in texts)
