@@ -1,11 +1,13 @@
 """A whole solve against one step of the plain method, and how time and memory grow."""
 
 import multiprocessing
+import os
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import psutil
@@ -28,6 +30,8 @@ def run(data: Path) -> Iterator[str]:
         "| capacity | budget | both | peak memory |",
         "|---|--:|--:|--:|--:|--:|--:|--:|--:|",
     ]
+    # Threaded BLAS can slow the plain step tenfold, which would flatter the ratio.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
     for name in ("baltimore", "porto_alegre", "coquimbo", "porto", "synthetic"):
         # A fresh process for each, so that its peak memory is its own.
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
@@ -37,7 +41,8 @@ def run(data: Path) -> Iterator[str]:
 def plain_step(network: Network, hub: int) -> float:
     """Time one step with SciPy's `splu` and a right-hand side for each origin.
 
-    Only `PLAIN_COLUMNS` origins are solved; their time is scaled up to all of them.
+    Only `PLAIN_COLUMNS` origins are solved; their time is scaled up to all of them. The quicker
+    of SciPy's default ordering and its symmetric one counts.
     """
     count, keep = network.n_edges, np.arange(network.n_nodes) != hub
     ends = np.tile(np.arange(count), 2), np.concatenate([network.u, network.v])
@@ -45,10 +50,15 @@ def plain_step(network: Network, hub: int) -> float:
     gradient = (diags_array(1 / network.length) @ incidence).tocsr()
     laplacian = csc_array(incidence.T @ gradient)
     supplies = np.eye(network.n_nodes - 1, PLAIN_COLUMNS, order="F")
-    factorise = partial(splu, laplacian, "MMD_AT_PLUS_A", options={"SymmetricMode": True})
-    factor = factorise()
-    columns = _best(lambda: ((gradient @ factor.solve(supplies)) ** 2).sum(axis=1), 2)
-    return _best(factorise, 2) + columns * (network.n_nodes - 1) / PLAIN_COLUMNS
+
+    def step(**options: Any) -> float:
+        factor = splu(laplacian, **options)
+        columns = _best(lambda: ((gradient @ factor.solve(supplies)) ** 2).sum(axis=1), 3)
+        scaled = columns * (network.n_nodes - 1) / PLAIN_COLUMNS
+        return _best(lambda: splu(laplacian, **options), 2) + scaled
+
+    symmetric = {"permc_spec": "MMD_AT_PLUS_A", "options": {"SymmetricMode": True}}
+    return min(step(), step(diag_pivot_thresh=0, **symmetric))
 
 
 def synthetic_city(junctions: int) -> Network:

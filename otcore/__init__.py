@@ -28,8 +28,10 @@ from otcore.scenario import Edit, Scenario
 from otcore.solution import Solution
 from otcore.solver.dynamics import Frame
 from otcore.solving import solve
+from otcore.sources.demand_file import read_demand
 from otcore.sources.load import load_network
 from otcore.sources.samples import delaunay
+from otcore.studies import Study, Sweep, run_sweep
 
 __all__ = [
     "BoundedCache",
@@ -51,6 +53,8 @@ __all__ = [
     "Project",
     "Scenario",
     "Solution",
+    "Study",
+    "Sweep",
     "TripTable",
     "central_junction",
     "compare",
@@ -58,7 +62,9 @@ __all__ = [
     "find_junction",
     "load_network",
     "load_project",
+    "read_demand",
     "road_users",
+    "run_sweep",
     "save_project",
     "solve",
     "trace_origin",

@@ -100,7 +100,8 @@ def _read_marks(query: links.Query) -> list[str]:
 
 def _read_pins(query: links.Query) -> list[str]:
     space, problems = state.workspace(), []
-    for text in query.get("pin", ())[: state.MAX_PINS]:
+    # Opening a project or a study's point can leave more pins than the Pin button allows.
+    for text in query.get("pin", ())[: 2 * state.MAX_PINS]:
         inner = parse_qs(text)
         pinned, faults = links.from_query(inner, space.network)
         if faults or "name" not in inner:
