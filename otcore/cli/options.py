@@ -19,10 +19,10 @@ from otcore.sources.osm_filter import MODES
 from otcore.sources.samples import SAMPLES
 
 
-def add_network_arguments(parser: argparse.ArgumentParser) -> None:
+def add_network_arguments(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
     parser.add_argument(
         "network",
-        nargs="+",
+        nargs="+" if required else "*",
         metavar="NETWORK",
         help=f"{', '.join(SAMPLES)}, delaunay[:N[:SEED]], a network file or folder, a node and "
         f"an edge table, or a {PROJECT_EXTENSION} project",

@@ -66,10 +66,8 @@ def add_parser(commands: Any) -> None:
     either("--workers", type=int, metavar="N", help="local cores to use (default: all)")
     either("--scheduler", metavar="ADDRESS", help="a Dask scheduler; needs the dask extra")
 
-    options.add_network_arguments(parser)
+    options.add_network_arguments(parser, required=False)  # fig2 brings its own
     options.add_scenario_arguments(parser)
-    network = next(action for action in parser._actions if action.dest == "network")
-    network.nargs, network.required = "*", False  # for fig2
     parser.set_defaults(run=run)
 
 

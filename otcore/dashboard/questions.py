@@ -135,7 +135,10 @@ def _who_pays(result: Comparison) -> Answer:
             f"**{(change < -1e-6).mean():.0%}** less far. The median change is "
             f"{wording.number(np.median(change), signed=True)} {unit}."
         )
-        counts, ends = np.histogram(change, 24)
+        # One bin ends at 0, so that no bar holds both longer and shorter trips.
+        step = np.ptp([0, change.min(), change.max()]) / 24
+        edges = np.arange(np.floor(change.min() / step), change.max() / step + 2) * step
+        counts, ends = np.histogram(change, edges)
         bars = pd.DataFrame({"from": ends[:-1], "to": ends[1:], "Origins": counts})
         tint = {"test": "datum.from + datum.to > 0", "value": headline.ORANGE}
         axis = {"type": "quantitative", "bin": "binned", "title": f"Change in trip length ({unit})"}

@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_array
@@ -15,8 +16,8 @@ from otcore.arrays import Floats, Ints, sum_by
 from otcore.solver import kernels
 from otcore.solver.kernels import BLOCK
 
-# Columns in one thread's task. Fixed, so that sums round alike on any number of cores.
-_TASK = 16 * BLOCK
+# Blocks in one thread's task. Fixed, so that sums round alike on any number of cores.
+_TASK = 12
 _MAX_THREADS = 8
 
 
@@ -42,6 +43,17 @@ def minimum_degree(n: int, u: Ints, v: Ints, last: Ints) -> Ints:
     return place
 
 
+def _tree(n: int, tail: Ints, head: Ints) -> tuple[Ints, Ints, Ints, Ints, Ints]:
+    """Sort links by their later end; return that order and the arrays of `count_fill`."""
+    later = np.maximum(tail, head)
+    by_row = np.argsort(later * len(later) + np.arange(len(later)))
+    earlier = np.minimum(tail, head)[by_row]
+    link_start = np.concatenate([[0], np.cumsum(np.bincount(later, minlength=n))])
+    parent, count = np.full(n, -1), np.zeros(n, np.int64)
+    kernels.count_fill(link_start, earlier, parent, count)
+    return by_row, link_start, earlier, parent, count
+
+
 class Elimination:
     """The fill pattern of links (u, v), with the nodes in `last` eliminated last."""
 
@@ -49,14 +61,10 @@ class Elimination:
         """Links after the first `n_roads` must end in `last`; they do not affect the order."""
         self.n = n
         self.place = minimum_degree(n, u[:n_roads], v[:n_roads], last)
+        if n_roads is None:  # for block solves, which pack neighbours together
+            self.place = kernels.postorder(_tree(n, self.place[u], self.place[v])[3])[self.place]
         tail, head = self.place[u], self.place[v]
-        later = np.maximum(tail, head)
-        by_row = np.argsort(later, kind="stable")
-        earlier = np.minimum(tail, head)[by_row]
-        link_start = np.searchsorted(later[by_row], np.arange(n + 1))
-
-        parent, count = np.full(n, -1), np.zeros(n, np.int64)
-        kernels.count_fill(link_start, earlier, parent, count)
+        by_row, link_start, earlier, parent, count = _tree(n, tail, head)
         start = np.concatenate([[0], np.cumsum(count)]).astype(np.uint32)
         self.fill = int(start[-1])
         rows, slots, columns = (np.empty(self.fill, np.uint32) for _ in range(3))
@@ -85,7 +93,6 @@ class BlockSums:
     absolute: Floats
     squared: Floats
     distance: Floats
-    watched: Floats
 
 
 @dataclass(frozen=True)
@@ -107,62 +114,61 @@ class Factor:
         """Solve Kirchhoff's law for one supply vector."""
         x = np.zeros((self.graph.n, BLOCK))
         x[self.graph.place, 0] = supply
-        self._substitute(x, np.ones(self.graph.n, np.bool_))
+        self.substitute(x, np.ones(self.graph.n, np.bool_))
         return x[self.graph.place, 0]
 
     def block_sums(
-        self,
-        supplies: csc_array,
-        length: Floats,
-        *,
-        watch: Ints | None = None,
-        report: Callable[[float], None] | None = None,
+        self, supplies: csc_array, length: Floats, report: Callable[[float], None] | None = None
     ) -> BlockSums:
-        """Solve for every column of `supplies`, a block at a time, on all cores.
-
-        `watch[i]` is a road whose signed flow in column i is kept. `report` is given the share
-        done, in the caller's thread, and may raise to stop.
-        """
+        """Solve for every column of `supplies`, a block at a time, on all cores."""
         graph, count = self.graph, supplies.shape[1]
         row = graph.place[supplies.indices]
         column = np.repeat(np.arange(count), np.diff(supplies.indptr))
-        distance, watched = np.zeros(count + BLOCK), np.zeros(count)
+        distance = np.zeros(count + BLOCK)
 
-        def task(first: int) -> Floats:
-            x, loaded = _aligned(graph.n), np.zeros(graph.n, np.bool_)
+        def task(blocks: range) -> Floats:
+            x, loaded = block_array(graph.n), np.zeros(graph.n, np.bool_)
             sums = np.zeros((len(length), 2))
-            for low in range(first, min(first + _TASK, count), BLOCK):
-                high = min(low + BLOCK, count)
-                part = slice(supplies.indptr[low], supplies.indptr[high])
+            for block in blocks:
+                low = block * BLOCK
+                part = slice(supplies.indptr[low], supplies.indptr[min(low + BLOCK, count)])
                 x[row[part]], loaded[row[part]] = 0.0, True
                 x[row[part], column[part] - low] = supplies.data[part]
-                self._substitute(x, loaded)
+                self.substitute(x, loaded)
                 roads = graph.tail, graph.head, self.conductance, length
                 kernels.add_flows(x.ravel(), *roads, sums, distance[low : low + BLOCK])
-                if watch is not None:
-                    road, lane = watch[low:high], np.arange(high - low)
-                    drop = x[graph.tail[road], lane] - x[graph.head[road], lane]
-                    watched[low:high] = self.conductance[road] * drop
             return sums
 
-        firsts = range(0, count, _TASK)
-        total = np.zeros((len(length), 2))
-        pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MAX_THREADS))
-        try:
-            for done, sums in enumerate((pool.map if len(firsts) > 1 else map)(task, firsts), 1):
-                total += sums
-                if report:
-                    report(done / len(firsts))
-        finally:
-            pool.shutdown(cancel_futures=True)
-        return BlockSums(total[:, 0], total[:, 1], distance[:count], watched)
+        total = in_tasks(-(-count // BLOCK), task, report)
+        return BlockSums(total[:, 0], total[:, 1], distance[:count])
 
-    def _substitute(self, x: Floats, loaded: np.ndarray) -> None:
+    def substitute(self, x: Floats, loaded: np.ndarray) -> None:
+        """Turn a block of supplies into potentials, in the elimination order."""
         start, rows = self.graph.pattern[:2]
         kernels.substitute(start, rows, self.share, self.pivot, x.ravel(), loaded)
 
 
-def _aligned(n: int) -> Floats:
+def in_tasks(
+    blocks: int, task: Callable[[range], Floats], report: Callable[[float], None] | None
+) -> Floats:
+    """Return the sum of `task` over runs of the blocks, using all cores.
+
+    `report` is given the share done, in the caller's thread, and may raise to stop.
+    """
+    runs = [range(first, min(first + _TASK, blocks)) for first in range(0, blocks, _TASK)]
+    total: Any = 0.0
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MAX_THREADS))
+    try:
+        for done, part in enumerate((pool.map if len(runs) > 1 else map)(task, runs), 1):
+            total += part
+            if report:
+                report(done / len(runs))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return total
+
+
+def block_array(n: int) -> Floats:
     """Return an (n, BLOCK) array whose rows start on cache lines, for whole vector loads."""
     spare = np.empty(n * BLOCK + 8)
     skip = -spare.ctypes.data % 64 // 8

@@ -8,6 +8,7 @@ import numpy as np
 
 from otcore.arrays import Floats
 from otcore.solver.problem import OnStep, Problem, Run
+from otcore.solver.pruning import Pruned
 from otcore.solver.sizing import Sizing
 
 MAX_STEPS = 2000
@@ -44,13 +45,13 @@ def run_fast(problem: Problem, *, max_steps: int, tolerance: float, on_step: OnS
 def _descend(
     problem: Problem, ramp: Floats, max_steps: int, tolerance: float, on_step: OnStep
 ) -> Run:
-    sizing = Sizing(problem)
+    sizing, pruned = Sizing(problem), Pruned(problem)
     floor = problem.dead_squared_flow
     probe = size = previous = np.zeros(len(problem.length))
     history: list[float] = []
     streak = calm = 0
     for step in range(1, max_steps + 1):
-        squared_flow = problem.kirchhoff.squared_flows(np.exp(probe))
+        squared_flow = pruned.squared_flows(probe, may_prune=0 < len(ramp) < step - 1)
         if step == 1 and len(ramp):
             squared_flow = _break_ties(squared_flow, problem.length)
         active = squared_flow > floor
@@ -69,7 +70,9 @@ def _descend(
             previous, streak = size, 0
         on_step(step, history[-1])
         if calm == _CALM_STEPS:
-            break
+            if not pruned.restore_if_wrong(size):
+                break
+            calm = 0
         probe = size
         if streak > 1:
             push = (streak - 1) / (streak + 2) * np.clip(size - previous, -3, 3)

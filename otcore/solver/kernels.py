@@ -47,6 +47,24 @@ def count_fill(link_start: Ints, earlier: Ints, parent: Ints, count: Ints) -> No
 
 
 @compiled
+def postorder(parent: Ints) -> Ints:
+    """Return new places in which each subtree is contiguous. The fill stays the same."""
+    n = len(parent)
+    size = np.ones(n, np.int64)
+    for k in range(n):
+        if parent[k] >= 0:
+            size[parent[k]] += size[k]
+    # `free` is the last place left under each node; its extra entry serves the roots.
+    place, free = np.empty(n, np.int64), np.empty(n + 1, np.int64)
+    free[-1] = n - 1
+    for k in range(n - 1, -1, -1):
+        place[k] = free[parent[k]]
+        free[parent[k]] -= size[k]
+        free[k] = place[k] - 1
+    return place
+
+
+@compiled
 def list_fill(
     link_start: Ints,
     earlier: Ints,

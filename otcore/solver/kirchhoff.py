@@ -33,7 +33,7 @@ class Kirchhoff:
     """
 
     def __init__(self, n: int, u: Ints, v: Ints, length: Floats, demand: Demand):
-        self._length = length
+        self._n, self._u, self._v, self._length, self._demand = n, u, v, length, demand
         hubs = np.unique(demand.destinations)
         self._supplies = None
         if has_single_pairs(demand) and len(hubs) <= _MAX_HUBS:
@@ -44,6 +44,10 @@ class Kirchhoff:
             busiest = np.array([np.bincount(demand.destinations, demand.trips).argmax()])
             self._graph = Elimination(n, u, v, busiest)
             self._supplies = supply_matrix(n, demand)
+
+    def on_roads(self, roads: Ints) -> "Kirchhoff":
+        """Return the law on some of the roads, which must still serve every trip."""
+        return Kirchhoff(self._n, self._u[roads], self._v[roads], self._length[roads], self._demand)
 
     def squared_flows(self, conductivity: Floats) -> Floats:
         """Return |F|² for conductivities that are all above zero."""

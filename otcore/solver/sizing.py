@@ -5,11 +5,15 @@ import math
 import numpy as np
 
 from otcore.arrays import Bools, Floats
+from otcore.solver.kernels import compiled
 from otcore.solver.problem import Problem
 
 # Newton's error is the square of its last step, and the cost's error the square of that.
 _LAST_STEP = 2e-3
 _MAX_STEPS = 200
+
+#: Each road's log μ with no limit, its log capacity, and its factor in the budget (0 if dead).
+Roads = tuple[Floats, Floats, Floats]
 
 
 class Sizing:
@@ -29,7 +33,7 @@ class Sizing:
             self._factor = self._budget.prices(problem.length)
             self._log_charge = np.log(2 * self._budget.delta * self._factor / problem.length)
             self._log_price = math.nan
-            self._shrink = np.zeros(len(problem.length))
+            self._shrink, self._no_shrink = np.zeros((2, len(problem.length)))
 
     @property
     def price(self) -> float:
@@ -38,66 +42,96 @@ class Sizing:
 
     def __call__(self, squared_flow: Floats, alive: Bools) -> Floats:
         free = np.log(squared_flow) / self._power
-        size = np.minimum(free, self.ceiling)
         if self._budget is None:
-            return size
-        factor = self._factor * alive
-        with np.errstate(over="ignore"):
-            spent = (factor * np.exp(self._budget.delta * size)).sum()
+            return np.minimum(free, self.ceiling)
+        roads = free, self.ceiling, self._factor * alive
+        spent, _ = _spending(roads, self._no_shrink, self._budget.delta)
         self._binds = spent > self._budget.limit
-        return self._within_budget(free, factor) if self._binds else size
+        return self._within_budget(roads) if self._binds else np.minimum(free, self.ceiling)
 
-    def _within_budget(self, free: Floats, factor: Floats) -> Floats:
+    def _within_budget(self, roads: Roads) -> Floats:
         """Find log λ by Newton's method, kept inside a bracket."""
         assert self._budget is not None
         delta, limit = self._budget.delta, self._budget.limit
+        free, _, factor = roads
         tilt = self._log_charge + (1 + delta - self._power) * free
         if math.isnan(self._log_price):
             self._log_price = -float(np.average(tilt, weights=factor))
-        low, high = -math.inf, math.inf
+        low, high, response = -math.inf, math.inf, np.empty(len(free))
         for _ in range(_MAX_STEPS):
-            response = self._settle(tilt + self._log_price, delta)
-            size = np.minimum(free - self._shrink, self.ceiling)
-            spending = factor * np.exp(np.minimum(delta * size, 600))
-            flexible = spending * (size < self.ceiling)
-            spent = max(float(spending.sum()), 1e-300)
+            spent, give = _settle(
+                roads, tilt, self._log_price, self._power, delta, self._shrink, response
+            )
+            spent = max(spent, 1e-300)
             excess = math.log(spent / limit)
-            slope = delta * float((flexible * response).sum()) / spent
             if excess > 0:
                 low = self._log_price
             else:
                 high = self._log_price
-            step = min(max(excess / max(slope, 1e-300), -10.0), 10.0)
+            step = min(max(excess / max(delta * give / spent, 1e-300), -10.0), 10.0)
             if not low <= self._log_price + step <= high:
                 step = (low + high) / 2 - self._log_price
             self._log_price += step
             self._shrink += step * response
             if abs(step) < _LAST_STEP or abs(excess) < 1e-13:
                 break
-        size = np.minimum(free - self._shrink, self.ceiling)
         # Spend the budget exactly, so that no step's cost profits from a rounding error in λ.
-        spending = factor * np.exp(delta * size)
-        adjustable = size < self.ceiling
-        flexible_sum = float((spending * adjustable).sum())
-        room = limit - float(spending.sum()) + flexible_sum
-        if min(room, flexible_sum) <= 1e-9 * limit:
-            return size + min(math.log(limit / spending.sum()), 0.0) / delta
-        return np.minimum(size + adjustable * (math.log(room / flexible_sum) / delta), self.ceiling)
+        size = np.minimum(free - self._shrink, self.ceiling)
+        spent, flexible = _spending(roads, self._shrink, delta)
+        room = limit - spent + flexible
+        if min(room, flexible) <= 1e-9 * limit:
+            return size + min(math.log(limit / spent), 0.0) / delta
+        scaled = size + (size < self.ceiling) * (math.log(room / flexible) / delta)
+        return np.minimum(scaled, self.ceiling)
 
-    def _settle(self, tilt: Floats, delta: float) -> Floats:
-        """Solve for s, by how much the price shrinks log μ, and return ds/d(log λ).
 
-        The equation is (3−β) s = log(1 + exp(tilt − (δ+β−2) s)). It is convex and its slope lies
-        between 3−β and 1+δ, so Newton's method converges from any start.
-        """
-        bend = 1 + delta - self._power
+@compiled
+def _spending(roads: Roads, shrink: Floats, delta: float) -> tuple[float, float]:
+    """Return the spending on all roads, and on those under their capacity."""
+    free, ceiling, factor = roads
+    spent = flexible = 0.0
+    for e in range(len(free)):
+        if factor[e] > 0:
+            size = free[e] - shrink[e]
+            spending = factor[e] * math.exp(min(delta * min(size, ceiling[e]), 600.0))
+            spent += spending
+            flexible += spending * (size < ceiling[e])
+    return spent, flexible
+
+
+@compiled
+def _settle(
+    roads: Roads,
+    tilt: Floats,
+    log_price: float,
+    power: float,
+    delta: float,
+    shrink: Floats,
+    response: Floats,
+) -> tuple[float, float]:
+    """Solve for s, by which the price shrinks each log μ, and its `response` ds/d(log λ).
+
+    The equation is (3−β) s = log(1 + λ exp(tilt − (δ+β−2) s)). It is convex and its slope lies
+    between 3−β and 1+δ, so Newton's method converges from any start. Returns the spending, and
+    the sum of spending times response over the roads under their capacity.
+    """
+    free, ceiling, factor = roads
+    bend = 1 + delta - power
+    spent = give = 0.0
+    for e in range(len(free)):
         for _ in range(_MAX_STEPS):
-            ratio = np.exp(np.minimum(tilt - bend * self._shrink, 700))
-            total = 1 + ratio
-            share = ratio / total
-            slope = self._power + bend * share
-            step = (np.log(total) - self._power * self._shrink) / slope
-            self._shrink += step
-            if np.abs(step).max() < _LAST_STEP:
+            ratio = math.exp(min(tilt[e] + log_price - bend * shrink[e], 700.0))
+            inverse = 1 / (power + (power + bend) * ratio)
+            step = (math.log(1 + ratio) - power * shrink[e]) * ((1 + ratio) * inverse)
+            shrink[e] += step
+            response[e] = ratio * inverse
+            # With no bend the equation is linear, and one step solves it.
+            if abs(step * bend) < _LAST_STEP:
                 break
-        return share / slope
+    for e in range(len(free)):
+        if factor[e] > 0:
+            size = free[e] - shrink[e]
+            spending = factor[e] * math.exp(min(delta * min(size, ceiling[e]), 600.0))
+            spent += spending
+            give += spending * response[e] * (size < ceiling[e])
+    return spent, give

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse import csc_array
 
 from otcore.arrays import Floats, Ints, sum_by
 from otcore.demand import Demand
 from otcore.solver.elimination import Elimination
 from otcore.solver.kirchhoff import has_single_pairs, supply_matrix
+from otcore.solver.mixtures import mixture_sums
 from otcore.solver.skeleton import Chains, find_chains, peel_trees
 
 Report = Callable[[float], None]
@@ -74,14 +74,11 @@ def _cross_chains(
         tails, heads = number[chains.tail[through]], number[chains.head[through]]
         graph = Elimination(len(ends), tails, heads, np.unique(number[hubs]))
         sources = [np.where(inside, end[own], origins) for end in (chains.tail, chains.head)]
-        entries = number[np.concatenate([*sources, hubs])], np.tile(np.arange(len(trips)), 3)
-        supplies = csc_array(
-            (np.concatenate([to_tail, to_head, -trips]), entries), shape=(len(ends), len(trips))
-        )
+        mixture = number[np.column_stack(sources)], np.column_stack([to_tail, to_head])
         watch = np.searchsorted(through, own).clip(max=len(through) - 1)
         factor = graph.factorise(1 / resistance[through])
-        sums = factor.block_sums(supplies, span[through], watch=watch, report=report)
-        passing[through], distance = sums.absolute, sums.distance
+        sums = mixture_sums(factor, span[through], *mixture, number[hubs], watch, report)
+        passing[through], distance = sums.traffic, sums.distance
         own_flow = np.where(through[watch] == own, sums.watched, 0.0)
 
     own, step, own_flow = own[inside], step[inside], own_flow[inside]
