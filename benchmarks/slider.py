@@ -3,7 +3,7 @@
 import os
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -16,10 +16,15 @@ from otcore.sources import store
 from tests.browser import driver
 from tests.browser.bare_tab import bare_tab
 
-# For each slider: its label, its ends, and values for the browser and then for the bare tab.
+# Each slider's label and ends, and the values that it goes to. No value is used twice, so that
+# none comes from the cache.
 SLIDERS = {
-    "capacity_percentile": ("Capacity, percentile", 5, 100, (80, 70, 85, 75, 65), (81, 71, 86)),
-    "beta": ("Consolidation", 0.1, 1.9, (1.3, 1.7, 1.2, 1.6, 1.4), (1.35, 1.65, 1.45)),
+    "capacity_percentile": ("Capacity, percentile", 5, 100),
+    "beta": ("Consolidation", 0.1, 1.9),
+}
+VALUES = {
+    "capacity_percentile": ((81, 71, 86, 61, 76), (79, 69, 84, 59, 74), (77, 67, 82)),
+    "beta": ((1.31, 1.71, 1.21, 1.61, 1.41), (1.3, 1.7, 1.2, 1.6, 1.4), (1.25, 1.65, 1.45)),
 }
 
 # Notes when the first frame with the newest data was issued, and when its pixels were ready.
@@ -47,13 +52,18 @@ gl.drawArraysInstanced = function (...args) {
   return drawArraysInstanced.apply(this, args);
 };
 """
+# Leaves the browser all its work but rasterising, which is a graphics card's.
+_SKIP = """
+for (const name of ["drawArrays", "drawArraysInstanced", "drawElements", "drawElementsInstanced"])
+  WebGL2RenderingContext.prototype[name] = () => {};
+"""
 _STILL = """() => watch.uploaded > watch.released && watch.ready > watch.uploaded
     && performance.now() - watch.ready > 1500"""
 
 
 def run(data: Path) -> Iterator[str]:
     yield from [
-        "| network | slider | server | data sent | map issued | pixels ready |",
+        "| network | slider | server | data sent | redrawn, drawing skipped | redrawn in software |",
         "|---|---|--:|--:|--:|--:|",
     ]
     with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
@@ -67,10 +77,11 @@ def run(data: Path) -> Iterator[str]:
                 for slider in SLIDERS:
                     query = f"network={link}&capacity_percentile=90&basemap=none"
                     seconds, size = _server(app.url, query, slider)
-                    issued, ready = _browser(browser, app, query, slider)
+                    skipped = _browser(browser, app, query, slider, _SKIP, VALUES[slider][1])
+                    drawn = _browser(browser, app, query, slider, "", VALUES[slider][2])
                     yield (
                         f"| {network} | {slider.partition('_')[0]} | {seconds:.2f} s "
-                        f"| {size / 1e6:.1f} MB | {issued:.2f} s | {ready:.2f} s |"
+                        f"| {size / 1e6:.1f} MB | {skipped:.2f} s | {drawn:.2f} s |"
                     )
 
 
@@ -86,18 +97,20 @@ def _stored(data: Path, folder: Path) -> str:
 def _server(url: str, query: str, slider: str) -> tuple[float, int]:
     times = []
     with bare_tab(url, query) as tab:
-        for value in SLIDERS[slider][4]:
+        for value in VALUES[slider][0]:
             start = time.perf_counter()
             tab.move(slider, value)
             times.append(time.perf_counter() - start)
         return median(times), tab.received
 
 
-def _browser(browser: Any, app: Any, query: str, slider: str) -> tuple[float, float]:
-    label, low, high, values, _ = SLIDERS[slider]
+def _browser(
+    browser: Any, app: Any, query: str, slider: str, script: str, values: Sequence[float]
+) -> float:
+    label, low, high = SLIDERS[slider]
     page = browser.new_page(viewport=driver.VIEWPORT)
     page.set_default_timeout(300_000)
-    page.add_init_script(_WATCH)
+    page.add_init_script(script + _WATCH)
     driver.open_map(page, app, query)
     page.wait_for_function(_STILL, polling=250)
     widget = page.get_by_test_id("stSlider").filter(has_text=label)
@@ -116,7 +129,4 @@ def _browser(browser: Any, app: Any, query: str, slider: str) -> tuple[float, fl
         page.wait_for_function(_STILL, polling=250)
         marks.append(page.evaluate("watch"))
     page.close()
-    issued, ready = (
-        median(m[k] - m["released"] for m in marks) / 1000 for k in ("issued", "ready")
-    )
-    return issued, ready
+    return median(mark["ready"] - mark["released"] for mark in marks) / 1000

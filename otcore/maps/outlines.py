@@ -21,7 +21,7 @@ def around_junctions(lonlat: Floats, *, wide: bool) -> tuple[Floats, Ints]:
     metres = lonlat * stretch
     gaps = KDTree(metres).query(metres, min(4, len(metres)))[0]
     reach = _reach(metres)
-    half = np.clip(0.7 * gaps[:, -1], reach, 4 * reach) if wide else 0.2 * gaps[:, 1]
+    half = np.clip(0.7 * gaps[:, -1], 0.3 * reach, 4 * reach) if wide else 0.2 * gaps[:, 1]
     corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / stretch
     rings = lonlat[:, None] + np.maximum(half, _LEAST_METRES)[:, None, None] * corners
     return rings.reshape(-1, 2), 4 * np.arange(len(lonlat) + 1)

@@ -4,6 +4,8 @@ import pytest
 import otcore
 from otcore import Budget, Capacity, Demand
 from otcore.solver import pruning
+from otcore.solver.kirchhoff import Kirchhoff
+from otcore.solver.problem import Problem
 from tests.oracles import dense_flows, random_network
 
 NETWORK = otcore.load_network("la-serena")
@@ -26,18 +28,19 @@ def test_leaving_dead_roads_out_changes_nothing(monkeypatch, beta, limits, every
     np.testing.assert_allclose(pruned.traffic, whole.traffic, atol=1e-4)
 
 
-def test_roads_that_were_wrongly_left_out_come_back(monkeypatch):
-    restored, restore = [], pruning.Pruned.restore_if_wrong
-
-    def watched(self, log_size):
-        restored.append(restore(self, log_size))
-        return restored[-1]
-
-    monkeypatch.setattr(pruning.Pruned, "restore_if_wrong", watched)
-    monkeypatch.setattr(pruning, "_DEEP", 1e13)
-    pruned, whole = both_ways(monkeypatch, Demand.to_hub(NETWORK, 1000), 1.02)
-    assert restored[:2] == [True, False]
-    assert pruned.cost == pytest.approx(whole.cost, rel=1e-4)
+def test_roads_that_were_left_out_come_back_if_they_would_carry_flow():
+    demand = Demand.to_hub(NETWORK, 1000)
+    law = Kirchhoff(NETWORK.n_nodes, NETWORK.u, NETWORK.v, NETWORK.length, demand)
+    roads = pruning.Pruned(Problem(law, NETWORK.length, 1.5, 1.0, np.full(NETWORK.n_edges, np.inf)))
+    settled = np.log(np.maximum(otcore.solve(NETWORK, demand).conductivity, 1e-20))
+    uniform = np.zeros(NETWORK.n_edges)
+    for _ in range(2):
+        roads.squared_flows(settled, may_prune=True)
+    assert (roads.squared_flows(uniform, may_prune=False) == 0).mean() > 0.1
+    assert not roads.restore_if_wrong(settled)
+    assert roads.restore_if_wrong(uniform)
+    flows = roads.squared_flows(uniform, may_prune=True)
+    np.testing.assert_array_equal(flows, law.squared_flows(np.exp(uniform)))
 
 
 @pytest.mark.parametrize("hubs", [[0], [0, 1, 2]])
