@@ -37,6 +37,7 @@ def road_options(key: str) -> tuple[str, bool]:
 
 
 def upload() -> None:
+    mode, main_roads = road_options("upload")  # first, since a file opens as soon as it arrives
     uploads = st.file_uploader(
         "A network file, a node table with its edge table, or a saved project",
         accept_multiple_files=True,
@@ -47,7 +48,6 @@ def upload() -> None:
         f"Shapefile, tables (.csv, .xlsx, GMNS) or {PROJECT_EXTENSION}. Only this tab sees an "
         "upload, and it is not stored."
     )
-    mode, main_roads = road_options("upload")
     files = [(file.name, file.getvalue()) for file in uploads]
     batch = tuple(file.file_id for file in uploads)
     if not files:

@@ -15,6 +15,7 @@ from otcore.warm_up import warm_up
 
 _BASELINES = BoundedCache(48_000_000)
 _COMPARISONS = BoundedCache(144_000_000)
+_SLOW_TO_DRAW = 25_000  # roads
 
 
 def solved(scenario: Scenario, slot: Any) -> Comparison:
@@ -41,4 +42,6 @@ def current(slot: Any) -> Comparison:
         space.scenario = fallback
         st.rerun()
     space.solved = space.scenario
+    if space.network.n_edges > _SLOW_TO_DRAW:
+        slot.progress(1.0, "Drawing the map")
     return result
