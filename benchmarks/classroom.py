@@ -24,7 +24,7 @@ def run(data: Path) -> list[str]:
         f"| server memory after {', '.join(str(TABS * n) for n in _checkpoints())} moves |",
         "|---|--:|--:|--:|--:|--:|",
     ]
-    return lines + [_row(name) for name in ("denver", "la-serena")]
+    return [*lines, _row("la-serena")]
 
 
 def _checkpoints() -> range:

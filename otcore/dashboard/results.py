@@ -8,6 +8,7 @@ from otcore.cache import BoundedCache
 from otcore.comparison import Comparison, compare
 from otcore.dashboard import state
 from otcore.dashboard.feedback import announce, progress_in
+from otcore.dashboard.turns import in_turn
 from otcore.errors import InputError
 from otcore.network import Note
 from otcore.scenario import Scenario
@@ -24,7 +25,8 @@ def solved(scenario: Scenario, slot: Any) -> Comparison:
 
     def solve() -> Comparison:
         warm_up(progress_in(slot, patient=False))
-        return compare(network, scenario, cache=_BASELINES, progress=progress_in(slot))
+        with in_turn(progress_in(slot)) as progress:
+            return compare(network, scenario, cache=_BASELINES, progress=progress)
 
     return _COMPARISONS.get((network.fingerprint, scenario), solve)
 
