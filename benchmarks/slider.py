@@ -63,7 +63,7 @@ _STILL = """() => watch.uploaded > watch.released && watch.ready > watch.uploade
 
 def run(data: Path) -> Iterator[str]:
     yield from [
-        "| network | slider | server | data sent | redrawn, drawing skipped | redrawn in software |",
+        "| network | slider | server | data | redrawn, drawing skipped | redrawn in software |",
         "|---|---|--:|--:|--:|--:|",
     ]
     with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:

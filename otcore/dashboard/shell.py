@@ -22,6 +22,8 @@ _STYLE = """
 [data-testid="stSidebarUserContent"] {padding-bottom: 1rem}
 [data-testid="stSidebar"] [data-testid="stVerticalBlock"] {gap: 0.55rem}
 [data-testid="stMetricValue"] {font-size: 1.7rem; line-height: 1.15}
+/* With no graphics card, Chromium cuts off a map that scrolls under an opaque header. */
+[data-testid="stHeader"] {opacity: 0.995}
 .st-key-notices [data-testid="stAlertContainer"] {padding: 0.4rem 0.8rem}
 .st-key-map .stDeckGlJsonChart {outline: 1px solid #d5d8dd}
 .st-key-map [data-stale="true"] {opacity: 1 !important}
