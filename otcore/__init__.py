@@ -7,6 +7,8 @@
 True
 """
 
+from typing import TYPE_CHECKING, Any
+
 from otcore.cache import BoundedCache
 from otcore.comparison import Comparison, compare
 from otcore.constraints import Budget, Capacity, Constraint
@@ -28,10 +30,12 @@ from otcore.scenario import Edit, Scenario
 from otcore.solution import Solution
 from otcore.solver.dynamics import Frame
 from otcore.solving import solve
-from otcore.sources.demand_file import read_demand
 from otcore.sources.load import load_network
 from otcore.sources.samples import delaunay
 from otcore.studies import Study, Sweep, run_sweep
+
+if TYPE_CHECKING:
+    from otcore.sources.demand_file import read_demand
 
 __all__ = [
     "BoundedCache",
@@ -70,3 +74,12 @@ __all__ = [
     "trace_origin",
     "trip_lengths",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    # Reading demand needs GeoPandas and GDAL, which would slow every import.
+    if name == "read_demand":
+        from otcore.sources.demand_file import read_demand
+
+        return read_demand
+    raise AttributeError(f"module 'otcore' has no attribute {name!r}")

@@ -62,9 +62,10 @@ def test_the_map_works_offline_and_names_stay_text(browser, result, tmp_path):
         assert page.locator("h1 *, th *, dd *, .deck-tooltip :not(br), i, a").count() == 0
 
         page.mouse.down()
-        page.mouse.move(*(left + block * np.array([0.5, -2]) + (0, 60)), steps=2)
-        page.mouse.up()
+        page.mouse.move(*(left + block * np.array([0.5, -2]) + (0, 80)), steps=8)
         spot_of(page, LIGHT.hub, panel=1, where=lambda spot: spot[1] > right[1] + 20)
+        page.wait_for_timeout(500)  # a release in motion would fling the map
+        page.mouse.up()
 
         page.get_by_role("button", name="Difference").click()
         page.get_by_role("button", name="Reset").click()
