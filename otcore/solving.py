@@ -115,7 +115,7 @@ def solve(
         )
 
     def allowed(conductivity: Floats) -> bool:
-        slack = 1 + 1e-12
+        slack = 1 + 1e-7  # roads that tie at a percentile differ by rounding
         return (
             bool((conductivity <= capacity * slack).all())
             and all(b.spent(conductivity, network.length) <= b.limit * slack for b in budgets)
@@ -258,6 +258,9 @@ def _finish(
     price = np.zeros(len(size))
     pull = result.squared_flow[full] / size[full] ** 2 - size[full] ** (1 - problem.beta)
     price[full] = np.maximum(problem.length[full] * pull / 2 - result.road_prices[full], 0.0)
+    # A road that only touches its capacity is not held back by it.
+    full &= price > 1e-6 * problem.length * np.where(full, size, 1) ** (1 - problem.beta)
+    price *= full
     conductivity = _spread(size, roads)
     graph = network.n_nodes, network.u, network.v, network.length
     trips, distance = count_traffic(*graph, conductivity, demand, report)

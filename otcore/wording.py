@@ -81,6 +81,16 @@ def summary(result: Comparison) -> str:
     )
 
 
+def between(first: tuple[str, Comparison], second: tuple[str, Comparison]) -> str:
+    """Return one sentence on what changes from one named scenario to another."""
+    (name_a, a), (name_b, b) = first, second
+    lengths = (f"{r.in_unit(r.constrained.mean_path_length):.2f} {r.unit}" for r in (a, b))
+    return (
+        f"From “{name_a}” to “{name_b}”, the Gini goes from {a.constrained.gini:.3f} to "
+        f"{b.constrained.gini:.3f}, and the average trip from {' to '.join(lengths)}."
+    )
+
+
 def cautions(result: Comparison) -> list[str]:
     """Return what must be said beside the numbers, if anything."""
     lines = []

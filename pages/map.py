@@ -15,6 +15,7 @@ from otcore.dashboard import (
     shell,
     sliders,
     state,
+    url,
 )
 from otcore.dashboard.feedback import errors_shown, plain, show_announcements
 from otcore.dashboard.widgets import shown
@@ -56,13 +57,22 @@ with page, errors_shown():
     middle, right = st.columns([3, 1])
     with middle:
         map_view.show(answer.picture, answer.clicks, result.hubs)
-    status.markdown(plain(wording.summary(result)))
+    sentence = wording.between(*answer.between) if answer.between else wording.summary(result)
+    status.markdown(plain(sentence))
     with right, st.container(gap="xsmall", key="numbers"):
+        if answer.between:
+            st.caption("The current settings. All pins are under the map.")
         headline.numbers(result)
         answer.beside()
         headline.model_limits()
     with middle:
-        st.caption(plain(f"Demand: {wording.demand(result)}. Change it on the Demand page."))
+        unsaved = "missing" in url.current_query()
+        hint = (
+            "To keep this work, save a project under Export"
+            if unsaved
+            else "Change it on the Demand page"
+        )
+        st.caption(plain(f"Demand: {wording.demand(result)}. {hint}."))
     answer.below()
     with toolbar:
         exports.menu(result, answer)

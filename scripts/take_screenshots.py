@@ -42,8 +42,6 @@ def main() -> None:
         page.get_by_role("button", name="Export").click()
         page.get_by_text("Side by side", exact=True).last.click()
         page.get_by_role("textbox", name="Title").fill("Closing Amunátegui")
-        page.keyboard.press("Enter")
-        driver.settle(page)
         with page.expect_download() as arriving:
             page.get_by_role("button", name="PNG", exact=True).click()
         _save(arriving.value.path().read_bytes(), "docs/images/figure.png")

@@ -140,3 +140,10 @@ def test_a_scenario_survives_json():
 def test_bad_scenarios_are_refused(values):
     with pytest.raises(InputError):
         Scenario(**values)
+
+
+def test_a_capacity_that_roads_only_touch_does_not_bind():
+    ring = Network.from_edges(range(12), [*range(1, 12), 0], np.linspace(90, 130, 12))
+    result = compare(ring, Scenario(table=TripTable("one", [0], [7], [4]), capacity_percentile=60))
+    assert result.path_length_ratio == 1
+    assert result.roads_at_capacity == 0

@@ -76,7 +76,7 @@ def _metric(label: str, before: float, after: float, digits: int, unit: str, mea
         f"{change:+.{digits}f}" if change else "same",
         delta_color="off",
         delta_arrow="auto" if change else "off",
-        delta_description=f"unconstrained {before:.{digits}f}{unit}",
+        delta_description=f"from {before:.{digits}f} unconstrained",
         help=meaning,
     )
 

@@ -15,11 +15,9 @@ from otcore.maps.clickable import ROAD_LAYERS, clickable_layers
 from otcore.maps.legend import legend_html
 from otcore.maps.picture import Panel, Picture
 from otcore.maps.scales import DARK, LIGHT, Palette
-from otcore.paths import ASSETS
 
 # Streamlit parses a map with JSON5, many times slower than the browser parses a file.
 _INLINE_BYTES = 30_000
-_SLOW_CLICKS = f"<script>{(ASSETS / 'slow_clicks.js').read_text('utf-8')}</script>"
 
 
 @dataclass(frozen=True)
@@ -64,7 +62,6 @@ def show(
                     alt=f"Map: {picture.title}",
                 )
         st.html(legend_html(picture, network.credit))
-        st.html(_SLOW_CLICKS, unsafe_allow_javascript=True)
 
 
 def _layers(panel: Panel, picture: Picture, clicks: Clicks) -> list[deck.Layer]:

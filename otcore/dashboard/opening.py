@@ -1,15 +1,19 @@
 """Opening a network from a file, and going on to its map."""
 
+from contextlib import suppress
+
 import streamlit as st
 
 from otcore.dashboard import state
-from otcore.dashboard.feedback import announce, plain, show_notes
+from otcore.dashboard.feedback import announce, plain, show_file_error, show_notes
 from otcore.errors import CrsRequiredError, InputError
 from otcore.network import Network, Note
 from otcore.project import PROJECT_EXTENSION, Project, read_project
 from otcore.scenario import Scenario
 from otcore.sources.download import MODES
 from otcore.sources.load import load_upload
+
+_USERS = {"drive": "Cars", "bike": "Bicycles", "walk": "Walking"}
 
 
 def size_of(network: Network) -> str:
@@ -31,7 +35,9 @@ def show_on_map(
 def road_options(key: str) -> tuple[str, bool]:
     """Ask which ways to take; return the mode and whether to keep main roads only."""
     with st.container(horizontal=True, vertical_alignment="bottom", gap="large"):
-        mode = st.radio("Roads to", MODES, horizontal=True, key=f"{key}_mode")
+        mode = st.radio(
+            "Roads for", MODES, format_func=_USERS.__getitem__, horizontal=True, key=f"{key}_mode"
+        )
         main = st.checkbox("Main roads only", key=f"{key}_main", help="Motorway to tertiary.")
     return mode, main
 
@@ -57,16 +63,23 @@ def upload() -> None:
         crs = st.text_input("Coordinate system", placeholder="Such as EPSG:32619").strip() or None
     # A failure is kept, so that a large file is not read again until something has changed.
     attempt = batch, crs, mode, main_roads
-    if st.session_state.get("failed_upload", (None,))[0] != attempt:
+    failed = st.session_state.get("failed_upload", (((),),))[0]
+    if failed != attempt:
         try:
             with st.spinner("Reading the file", show_time=True):
                 _open(files, crs, mode, main_roads)
         except InputError as error:
-            st.session_state["failed_upload"] = attempt, str(error)
+            added = [file for file, key in zip(files, batch, strict=True) if key not in failed[0]]
+            # A file that failed must not block the next one.
+            if 0 < len(added) < len(files) and not isinstance(error, CrsRequiredError):
+                with suppress(InputError), st.spinner("Reading the new file"):
+                    _open(added, crs, mode, main_roads)
+            remove = " The × beside a file removes it." * (len(files) > 1)
+            st.session_state["failed_upload"] = attempt, f"{error}{remove}"
             if isinstance(error, CrsRequiredError) and st.session_state.get("needs_crs") != batch:
                 st.session_state["needs_crs"] = batch
                 st.rerun()
-    st.error(plain(st.session_state["failed_upload"][1]), icon=":material/error:")
+    show_file_error(st.session_state["failed_upload"][1])
 
 
 def open_network_notes() -> None:

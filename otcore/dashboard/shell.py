@@ -26,8 +26,11 @@ _STYLE = """
 [data-testid="stHeader"] {opacity: 0.995}
 .st-key-notices [data-testid="stAlertContainer"] {padding: 0.4rem 0.8rem}
 .st-key-map .stDeckGlJsonChart {outline: 1px solid #d5d8dd}
+:has(> .st-key-script) {display: none}
+.st-key-map [data-testid="stElementToolbar"] {top: 0.2rem; right: auto; left: 0}
 .st-key-map [data-stale="true"] {opacity: 1 !important}
 """
+_SCRIPT = (ASSETS / "page.js").read_text("utf-8")
 
 
 def set_up() -> StreamlitPage:
@@ -48,4 +51,6 @@ def enter() -> None:
         set_up()
         st.rerun()
     st.html(f"<style>{_STYLE}</style>")
+    with st.container(key="script"):
+        st.html(f"<script>{_SCRIPT}</script>", unsafe_allow_javascript=True)
     url.write()

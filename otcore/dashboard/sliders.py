@@ -86,6 +86,7 @@ def model_options() -> None:
             lanes="In proportion to lanes",
             **{"class": "In proportion to road class"},
         )
+        _say_what_is_assumed()
         st.toggle(
             "Weight the budget by length",
             help="Count Σℓμ^δ, like lane-kilometres, so that a long road costs more.",
@@ -98,6 +99,20 @@ def model_options() -> None:
             **field("pooled"),
         )
         _choice("method", "Method", fast="Fast", dynamics="The paper's dynamics (slow)")
+
+
+def _say_what_is_assumed() -> None:
+    network, scenario = state.network(), state.scenario()
+    needs = {
+        "speeds": scenario.metric == "time" and not (network.speed > 0).any(),
+        "lanes": scenario.capacity_by == "lanes" and not (network.lanes > 0).any(),
+        "road classes": scenario.capacity_by == "class" and not any(network.classes),
+    }
+    if missing := [name for name, lacking in needs.items() if lacking]:
+        stand_in = "typical values for each class" if any(network.classes) else "one value for all"
+        st.caption(
+            f":orange[This network has no {' or '.join(missing)}, so otcore takes {stand_in}.]"
+        )
 
 
 def _choice(name: str, label: str, **options: str) -> None:

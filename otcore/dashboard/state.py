@@ -82,6 +82,11 @@ def open_network(new: Network, name: str | None = None, scenario: Scenario | Non
     new.positions()
     recent = workspaces()
     sliders = workspace().scenario if recent else FIRST_SCENARIO
+    # An absolute limit means nothing on a network of another size.
+    if sliders.capacity is not None:
+        sliders = sliders.with_changes(capacity_percentile=FIRST_SCENARIO.capacity_percentile)
+    if sliders.budget is not None:
+        sliders = sliders.with_changes(budget_fraction=0.5)
     fresh = Workspace(new, name, sliders.with_changes(hubs=(), table=None, edits=()))
     opened = recent[new.fingerprint] = recent.pop(new.fingerprint, fresh)
     opened.name = name or opened.name

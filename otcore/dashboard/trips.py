@@ -8,7 +8,7 @@ import streamlit as st
 from otcore import wording
 from otcore.comparison import Comparison
 from otcore.dashboard import state
-from otcore.dashboard.feedback import plain, show_notes
+from otcore.dashboard.feedback import plain, show_file_error, show_notes
 from otcore.dashboard.widgets import bound, field
 from otcore.errors import CrsRequiredError, InputError
 from otcore.sources.demand_file import AmbiguousColumnError, demand_template, read_demand
@@ -39,6 +39,8 @@ def synthetic() -> None:
         if scenario.sample_origins is not None:
             st.number_input("Number of origins", 1, step=10, width=170, **field("sample_origins"))
             st.number_input("Seed", 0, width=170, **field("seed"))
+    if (scenario.sample_origins or 0) >= junctions:
+        st.caption(f"This network has {junctions:,} junctions, so all of them are origins.")
 
 
 def upload() -> None:
@@ -46,6 +48,7 @@ def upload() -> None:
     file = st.file_uploader(
         "Trips or population: by point, junction id or zone, or as origin-destination pairs",
         key=f"demand_file_{turn}",
+        on_change=lambda: _on_removal(f"demand_file_{turn}"),
     )
     st.caption("CSV or xlsx tables; GeoPackage, GeoJSON or zipped Shapefile layers. Templates:")
     with st.container(horizontal=True):
@@ -99,7 +102,13 @@ def _read(file_id: str, source: tuple[str, bytes]) -> None:
         asked["tried"] = column, crs
         st.rerun()
     if asked["error"]:
-        st.error(plain(asked["error"]), icon=":material/error:")
+        show_file_error(asked["error"])
+
+
+def _on_removal(key: str) -> None:
+    """Removing the file in use goes back to synthetic trips; removing a bad one does not."""
+    if st.session_state[key] is None and not st.session_state.get("demand_asked", {}).get("error"):
+        state.change(table=None)
 
 
 def _drop_table() -> None:

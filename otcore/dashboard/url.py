@@ -17,6 +17,14 @@ _DISPLAY = {
     "basemap": choices.BASEMAPS,
     "frame": choices.FRAMES,
 }
+_MISSING = {
+    "network": "A link cannot hold an uploaded network, so a sample is shown. Open the file or a "
+    "saved project on the Network page.",
+    "demand": "A link cannot hold a demand file, so the trips are synthetic, and pins that used "
+    "the file are left out. Load it on the Demand page, or open a saved project.",
+    "edits": "A link cannot hold so many edits and pins, so the settings are the defaults. Open a "
+    "saved project on the Network page.",
+}
 # Past this, servers and browsers begin to refuse an address, and a reload would fail.
 _LONGEST = 30_000
 
@@ -26,7 +34,7 @@ def read_once() -> None:
     if state.workspaces():
         return
     query = {name: st.query_params.get_all(name) for name in st.query_params}
-    problems = []
+    problems = [_MISSING[what] for what in query.get("missing", ()) if what in _MISSING]
     name = query.get("network", [state.FIRST_NETWORK])[-1]
     try:
         network = choices.network_named(name)
@@ -52,10 +60,10 @@ def write() -> None:
 
 
 def current_query() -> dict[str, list[str]]:
-    """Return the parameters that reopen this tab's work; none if the network has no name."""
+    """Return the parameters that reopen this tab's work, and name what is `missing`."""
     space, display = state.workspace(), state.display()
     if space.name is None:
-        return {}
+        return {"missing": ["network"]}
     query = {"network": [space.name], **links.to_query(space.scenario)}
     for field in fields(display):
         if (value := getattr(display, field.name)) != field.default:
@@ -67,8 +75,10 @@ def current_query() -> dict[str, list[str]]:
         for name, pinned in space.pins.items()
         if pinned.table is None
     ]
+    if any(scenario.table for scenario in (space.scenario, *space.pins.values())):
+        query["missing"] = ["demand"]
     if len(urlencode(query, doseq=True)) > _LONGEST:
-        return {}
+        return {"network": [space.name], "missing": ["edits"]}
     return {name: values for name, values in query.items() if values}
 
 

@@ -77,7 +77,7 @@ def draw_routes(result: Comparison, origins: Sequence[int], palette: Palette = L
         lines.append(strokes(f"route-{rank}", roads, width, colour))
         marks.append(dots(f"origin-{rank}", [origin], 7, colour, ringed=True, tips=["Origin"]))
         swatches.append(Swatch(label, colour, 11, dot=True))
-        tips.append((f"From {label}, %", 100 * share))
+        tips.append((f"Per cent of the trips from {label}", 100 * share))
     layers: list[Strokes | Dots] = []
     keys = [Key("All traffic", (Swatch("", palette.faded[-1], 4),))]
     if lines:
@@ -89,6 +89,11 @@ def draw_routes(result: Comparison, origins: Sequence[int], palette: Palette = L
         ink = Scale(1, (palette.closed, palette.closed), 9)
         shares = tuple(ink.swatch(share, f"{share:.0%}") for share in (0.1, 0.5, 1))
         keys = [Key("Routes from", tuple(swatches)), Key("Share of its trips", shares), *keys]
+    starts = np.unique(result.constrained.demand.origins)
+    if len(starts) < result.network.n_nodes / 2:
+        grey, radius = palette.faded[-1], _dot_radius(4 * len(starts))
+        layers.insert(0, dots("starts", starts, radius, grey, tips=["Origin"] * len(starts)))
+        keys.append(Key("", (Swatch("Origin", grey, 8, dot=True),)))
     picture = _over_faded(result, "Where the trips go", layers, keys, palette)
     return replace(picture, panels=(replace(picture.panels[0], tips=tuple(tips)),))
 
@@ -217,12 +222,16 @@ def _over_faded(
 def _marked(picture: Picture, result: Comparison, palette: Palette) -> Picture:
     """Add the hubs and, except to the unconstrained case, the closed roads."""
     closed = strokes("closed", np.flatnonzero(result.closed), 4, palette.closed)
+    # A marker for each closure, since one short road is a speck on a city's map.
+    middles = (edit.roads[len(edit.roads) // 2] for edit in result.scenario.edits if edit.roads)
+    nodes = [result.network.u[road] for road in middles if result.closed[road]]
+    pins = dots("closures", nodes, 6, palette.closed, ringed=True, tips=["Closed"] * len(nodes))
     hubs = dots("hubs", result.hubs, 8, palette.hub, ringed=True, tips=["Hub"] * len(result.hubs))
     panels, swatches = [], {}
     for panel in picture.panels:
         layers = list(panel.layers)
         if len(closed.roads) and panel.title != VIEWS["unconstrained"]:
-            layers.append(closed)
+            layers += [closed, pins]
             swatches["closed"] = Swatch("Closed", palette.closed, 4)
         if result.hubs:
             layers.append(hubs)

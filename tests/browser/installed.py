@@ -30,7 +30,8 @@ def test_the_app_has_its_pages_and_its_settings(command, page, tmp_path):
         open_map(page, app)
         wait_for_colour(page, LIGHT.hub)
         expect(page.get_by_test_id("stAppDeployButton")).to_have_count(0)
-        for name in ("Network", "Demand", "Studies", "How it works"):
+        pages = {"Network": "Open now", "Demand": "In use now", "Studies": "Your own sweep"}
+        for name, text in (pages | {"How it works": "roads alive"}).items():
             page.get_by_test_id("stTopNavLink").filter(has_text=name).click()
-            expect(page.get_by_role("heading").first).to_be_visible()
+            expect(page.get_by_text(text).first).to_be_visible()
             settle(page)

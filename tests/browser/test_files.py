@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 from PIL import Image
@@ -6,6 +7,7 @@ from playwright.sync_api import expect
 import otcore
 from otcore.maps.scales import LIGHT
 from otcore.project import Project, save_project
+from otcore.sources.graphml import graphml_bytes
 from tests.browser.driver import chart, metric, open_map, running_app, settle, wait_for_colour
 from tests.osm_server import OsmServer
 
@@ -33,6 +35,8 @@ def visible_text(locator):
 def test_a_figure_downloads(app, page, tmp_path):
     open_map(page, app, "network=denver&capacity_percentile=80")
     page.get_by_role("button", name="Export").click()
+    page.get_by_role("textbox", name="Title").fill("Typed but not entered")
+    assert "Typed but not entered" in download(page, "SVG", tmp_path / "map.svg").read_text("utf-8")
     with Image.open(download(page, "PNG", tmp_path / "map.png")) as image:
         assert round(image.info["dpi"][0]) == 300
         assert LIGHT.hub in {colour for _, colour in image.convert("RGB").getcolors(10**7)}
@@ -101,6 +105,10 @@ def test_a_demand_file_replaces_the_synthetic_trips(app, page, tmp_path):
     (tmp_path / "homes.csv").write_text(f"node;trips\n{ids[3]};1,5\n{ids[90]};40\n")
     upload(page, app, tmp_path / "homes.csv", where="demand?network=denver")
     expect(page.get_by_text("From 2 origins: 41.5 trips from homes.csv")).to_be_visible()
+    expect(page).to_have_url(re.compile("missing=demand"))
+    reloaded = page.context.new_page()
+    reloaded.goto(page.url)
+    expect(reloaded.get_by_text("A link cannot hold a demand file")).to_be_visible()
     page.get_by_role("button", name="Go back to synthetic trips").click()
     expect(page.get_by_text("From 307 origins")).to_be_visible()
 
@@ -124,3 +132,12 @@ def test_from_a_typed_name_to_a_solved_map(page, shared, tmp_path):
         page.get_by_role("button", name="Delete").click()
         page.get_by_role("button", name="Delete this download").click()
         expect(page.get_by_text("There are none yet.")).to_be_visible()
+
+
+def test_a_good_file_opens_after_a_bad_one(app, page, tmp_path):
+    (tmp_path / "cut.graphml").write_text("<graphml")
+    (tmp_path / "town.graphml").write_bytes(graphml_bytes(otcore.load_network("denver")))
+    upload(page, app, tmp_path / "cut.graphml")
+    expect(page.get_by_test_id("stAlertContentError")).to_contain_text("cut.graphml")
+    page.get_by_test_id("stFileUploaderDropzoneInput").set_input_files(tmp_path / "town.graphml")
+    expect(page.get_by_text("308 junctions")).to_be_visible()

@@ -122,3 +122,16 @@ def test_a_deep_link_works_on_a_freshly_started_server(tmp_path, page):
         expect(page.get_by_text("From 30 origins")).to_be_visible()
         page.get_by_role("link", name="Show the traffic").click()
         expect(metric(page)).to_have_text(gini("denver", beta=1.2, sample_origins=30))
+
+
+def test_zoom_buttons_do_not_move_the_hub_and_sliders_do_not_fill_the_history(app, page):
+    open_map(page, app, f"{DENVER}&frame=hub")
+    hub_on_screen(page)
+    steps = page.evaluate("history.length")
+    for _ in range(3):
+        page.get_by_role("button", name="Zoom in").click()
+        page.wait_for_timeout(700)
+    nudge(page, "Consolidation")
+    expect(page).to_have_url(re.compile("beta=1.45"))
+    assert "hub=" not in page.url
+    assert page.evaluate("history.length") == steps
