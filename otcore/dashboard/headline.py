@@ -69,7 +69,7 @@ def model_limits() -> None:
 
 
 def _metric(label: str, before: float, after: float, digits: int, unit: str, meaning: str) -> None:
-    change = round(after - before, digits)
+    change = round(round(after, digits) - round(before, digits), digits)
     st.metric(
         label,
         f"{after:.{digits}f}{unit}",

@@ -27,7 +27,12 @@ _STYLE = """
 .st-key-notices [data-testid="stAlertContainer"] {padding: 0.4rem 0.8rem}
 .st-key-map .stDeckGlJsonChart {outline: 1px solid #d5d8dd}
 :has(> .st-key-script) {display: none}
-.st-key-map [data-testid="stElementToolbar"] {top: 0.2rem; right: auto; left: 0}
+.st-key-map [data-testid="stElementToolbar"] {top: 0.4rem !important; right: auto; left: 0}
+@media (min-height: 820px) {
+  .st-key-map [data-testid="stElementContainer"]:has(.stDeckGlJsonChart) {
+    height: calc(100vh - 290px) !important; flex: none !important}
+  .st-key-map .stDeckGlJsonChart {height: calc(100vh - 290px) !important}
+}
 .st-key-map [data-stale="true"] {opacity: 1 !important}
 """
 _SCRIPT = (ASSETS / "page.js").read_text("utf-8")
