@@ -18,6 +18,7 @@ from scipy.sparse.linalg import splu
 import otcore
 from otcore import Budget, Capacity, Demand, Network
 from otcore.warm_up import warm_up
+from otcore.wording import number
 
 BETA = 1.5
 PLAIN_COLUMNS = 256
@@ -88,13 +89,15 @@ def _row(name: str, data: Path) -> str:
     limited = ["–"] * len(limits)
     if name != "synthetic":  # which takes a minute for each solve
         runs = [solve, *(partial(solve, constraints=c, baseline=free) for c in limits)]
-        whole, *others = (_best(each, 3 if network.n_nodes > 20_000 else 7) for each in runs)
+        # In turns, so that a drift in the machine's speed touches all alike.
+        rounds = [[_best(each, 1) for each in runs] for _ in range(5)]
+        whole, *others = np.min(rounds, axis=0).tolist()
         limited = [f"{seconds / whole:.2f}×" for seconds in others]
     peak = peak_megabytes()
     plain = plain_step(network, hub)
     target = f" (1/{TARGETS[name]})" if name in TARGETS else ""
     return (
-        f"| {name} | {network.n_nodes:,} | {plain:.3g} s | {whole:.3g} s "
+        f"| {name} | {network.n_nodes:,} | {number(plain)} s | {whole:.3g} s "
         f"| 1/{plain / whole:.0f}{target} | {' | '.join(limited)} "
         f"| {peak:.0f} MB |"
     )

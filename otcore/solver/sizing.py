@@ -45,12 +45,17 @@ class Sizing:
         if self._budget is None:
             return np.minimum(free, self.ceiling)
         roads = free, self.ceiling, self._factor * alive
-        spent, _ = _spending(roads, self._no_shrink, self._budget.delta)
-        self._binds = spent > self._budget.limit
-        return self._within_budget(roads) if self._binds else np.minimum(free, self.ceiling)
+        # A budget that bound at the last step most likely binds again, so it is not checked first.
+        size = self._within_budget(roads) if self._binds or self._exceeded(roads) else None
+        self._binds = size is not None
+        return np.minimum(free, self.ceiling) if size is None else size
 
-    def _within_budget(self, roads: Roads) -> Floats:
-        """Find log λ by Newton's method, kept inside a bracket."""
+    def _exceeded(self, roads: Roads) -> bool:
+        assert self._budget is not None
+        return _spending(roads, self._no_shrink, self._budget.delta)[0] > self._budget.limit
+
+    def _within_budget(self, roads: Roads) -> Floats | None:
+        """Find log λ by Newton's method, kept inside a bracket; None if the budget is slack."""
         assert self._budget is not None
         delta, limit = self._budget.delta, self._budget.limit
         free, _, factor = roads
@@ -69,6 +74,10 @@ class Sizing:
             else:
                 high = self._log_price
             step = min(max(excess / max(delta * give / spent, 1e-300), -10.0), 10.0)
+            # Under a slack budget, Newton's steps in log λ tend to −1 or less.
+            doubtful = self._binds and excess <= 0 and (step < -0.25 or abs(excess) < 1e-13)
+            if doubtful and not self._exceeded(roads):
+                return None
             if not low <= self._log_price + step <= high:
                 step = (low + high) / 2 - self._log_price
             self._log_price += step

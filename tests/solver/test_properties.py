@@ -6,6 +6,8 @@ import pytest
 
 import otcore
 from otcore import Budget, Capacity, Demand, InputError, Network, Scenario, compare, solve
+from otcore.solver.problem import Problem
+from otcore.solver.sizing import Sizing
 from tests.oracles import (
     DEMAND_KINDS,
     dense_cost,
@@ -165,3 +167,16 @@ def test_bad_arguments_name_the_cause(call, message):
     network = Network.from_edges([0, 1], [1, 2], [1, 1])
     with pytest.raises(InputError, match=message):
         call(network, Demand.to_hub(network, 0))
+
+
+@pytest.mark.parametrize("delta", [0.25, 1.0])
+def test_a_budget_that_stops_binding_gets_no_price(delta):
+    length, alive = np.linspace(50, 150, 20), np.ones(20, bool)
+    flows = np.geomspace(0.1, 100, 20)
+    free = flows ** (1 / 1.5)
+    budget = Budget(1.001 * (free**delta).sum(), delta)
+    sizing = Sizing(Problem(None, length, 1.5, 1.0, np.full(20, np.inf), (budget,)))
+    assert np.exp(delta * sizing(2 * flows, alive)).sum() == pytest.approx(budget.limit)
+    assert sizing.price > 0
+    np.testing.assert_allclose(np.exp(sizing(flows, alive)), free)
+    assert sizing.price == 0
