@@ -4,6 +4,7 @@ import math
 
 from otcore.comparison import Comparison
 from otcore.hubs import junction_label
+from otcore.network import Network
 
 CITATION = (
     "A. A. Ibrahim, M. Muehlebach and C. De Bacco, “Optimal transport with constraints: from "
@@ -53,6 +54,10 @@ def number(value: float, *, signed: bool = False) -> str:
 def count(amount: float, noun: str) -> str:
     """Return "1 road" or "1,200 roads"."""
     return f"{number(amount)} {noun}{'' if number(amount) == '1' else 's'}"
+
+
+def network_size(network: Network) -> str:
+    return f"{network.n_nodes:,} junctions, {network.n_edges:,} roads, {network.length_km:,.1f} km"
 
 
 def summary(result: Comparison) -> str:

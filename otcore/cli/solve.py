@@ -102,10 +102,9 @@ def _table(result: Comparison) -> str:
         rows.append(("Roads at capacity", "", f"{result.roads_at_capacity:,}"))
     if result.budget_used is not None:
         rows.append(("Budget used", "", f"{result.budget_used:.0%}"))
-    size = f"{network.n_nodes:,} junctions, {network.n_edges:,} roads, {network.length_km:,.1f} km"
     return "\n".join(
         [
-            f"{network.title}: {size}",
+            f"{network.title}: {wording.network_size(network)}",
             *wording.parameter_lines(result),
             "",
             *("{:24}{:>15}{:>15}".format(*row) for row in rows),

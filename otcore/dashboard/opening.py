@@ -9,25 +9,19 @@ from otcore.dashboard.feedback import announce, plain, show_file_error, show_not
 from otcore.errors import CrsRequiredError, InputError
 from otcore.network import Network, Note
 from otcore.project import PROJECT_EXTENSION, Project, read_project
-from otcore.scenario import Scenario
 from otcore.sources.download import MODES
 from otcore.sources.load import load_upload
+from otcore.wording import network_size
 
 _USERS = {"drive": "Cars", "bike": "Bicycles", "walk": "Walking"}
 
 
-def size_of(network: Network) -> str:
-    return f"{network.n_nodes:,} junctions, {network.n_edges:,} roads, {network.length_km:,.1f} km"
-
-
-def show_on_map(
-    network: Network, name: str | None = None, scenario: Scenario | None = None
-) -> None:
+def show_on_map(network: Network, name: str | None = None) -> None:
     """Open a network and leave for the map, which says what was read."""
-    state.open_network(network, name, scenario)
+    state.open_network(network, name)
     state.display().question = "hub"
     more = " The Network page lists what was dropped or assumed." * bool(network.notes)
-    announce(Note(f"Opened {network.title}: {size_of(network)}.{more}"))
+    announce(Note(f"Opened {network.title}: {network_size(network)}.{more}"))
     announce(*(note for note in network.notes if note.warning))
     st.switch_page("pages/map.py")
 
@@ -85,7 +79,7 @@ def upload() -> None:
 def open_network_notes() -> None:
     network = state.network()
     st.subheader("Open now")
-    st.markdown(f"**{plain(network.title)}**  \n{size_of(network)}")
+    st.markdown(f"**{plain(network.title)}**  \n{network_size(network)}")
     if network.credit:
         st.caption(plain(network.credit))
     show_notes(note for note in network.notes if note.warning)

@@ -39,7 +39,8 @@ def describe(
         cautions = wording.cautions(result)
     else:
         first, before = against[1], against[1].constrained
-        cases = against[0], _second_name(picture, against[0])
+        named = picture.between
+        cases = named if named and named[0] == against[0] else (against[0], UNNAMED)
         summary, parameters = "", _both_parameters(cases, first, result)
         cautions = _both_cautions(cases, first, result)
     after = result.constrained
@@ -72,12 +73,6 @@ def in_unit(result: Comparison, length: float) -> str:
 def _signed(value: float, form: str) -> str:
     text = f"{abs(value):{form}}"
     return text if text == f"{0:{form}}" else ("−" if value < 0 else "+") + text
-
-
-def _second_name(picture: Picture, first_name: str) -> str:
-    """Read the second scenario's name from the tooltips of a `draw_between` picture."""
-    names = [label.removesuffix(", trips") for label, _ in picture.panels[0].tips]
-    return names[1] if names[:1] == [first_name] else UNNAMED
 
 
 def _both_parameters(

@@ -63,12 +63,16 @@ class Key:
 
 @dataclass(frozen=True)
 class Picture:
-    """One or two panels on one scale, and their legend. All text is plain."""
+    """One or two panels on one scale, and their legend. All text is plain.
+
+    Where it sets two scenarios against each other, `between` names them.
+    """
 
     title: str
     panels: tuple[Panel, ...]
     legend: tuple[Key, ...]
     ground: tuple[int, ...]
+    between: tuple[str, str] | None = None
 
 
 def strokes(name: str, roads: ArrayLike, width: ArrayLike, colour: ArrayLike) -> Strokes:

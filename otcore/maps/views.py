@@ -63,7 +63,8 @@ def draw_between(
     before, after = a.constrained.trips, b.constrained.trips
     tips = ((f"{name_a}, trips", before), (f"{name_b}, trips", after))
     picture = _difference(after - before, max(before.max(), after.max()), tips, palette)
-    picture = replace(picture, title=f"Trips gained and lost from “{name_a}” to “{name_b}”")
+    title = f"Trips gained and lost from “{name_a}” to “{name_b}”"
+    picture = replace(picture, title=title, between=(name_a, name_b))
     return _marked(picture, replace(b, hubs=tuple(dict.fromkeys(a.hubs + b.hubs))), palette)
 
 

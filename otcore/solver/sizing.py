@@ -34,6 +34,7 @@ class Sizing:
             self._log_charge = np.log(2 * self._budget.delta * self._factor / problem.length)
             self._log_price = math.nan
             self._shrink, self._no_shrink = np.zeros((2, len(problem.length)))
+            self._ones = np.ones(len(problem.length))
 
     @property
     def price(self) -> float:
@@ -52,7 +53,8 @@ class Sizing:
 
     def _exceeded(self, roads: Roads) -> bool:
         assert self._budget is not None
-        return _spending(roads, self._no_shrink, self._budget.delta)[0] > self._budget.limit
+        spent, _ = _spending(roads, self._no_shrink, self._ones, self._budget.delta)
+        return spent > self._budget.limit
 
     def _within_budget(self, roads: Roads) -> Floats | None:
         """Find log λ by Newton's method, kept inside a bracket; None if the budget is slack."""
@@ -86,7 +88,7 @@ class Sizing:
                 break
         # Spend the budget exactly, so that no step's cost profits from a rounding error in λ.
         size = np.minimum(free - self._shrink, self.ceiling)
-        spent, flexible = _spending(roads, self._shrink, delta)
+        spent, flexible = _spending(roads, self._shrink, self._ones, delta)
         room = limit - spent + flexible
         if min(room, flexible) <= 1e-9 * limit:
             return size + min(math.log(limit / spent), 0.0) / delta
@@ -95,8 +97,8 @@ class Sizing:
 
 
 @compiled
-def _spending(roads: Roads, shrink: Floats, delta: float) -> tuple[float, float]:
-    """Return the spending on all roads, and on those under their capacity."""
+def _spending(roads: Roads, shrink: Floats, weight: Floats, delta: float) -> tuple[float, float]:
+    """Return the spending on all roads, and its weighted sum over those under their capacity."""
     free, ceiling, factor = roads
     spent = flexible = 0.0
     for e in range(len(free)):
@@ -104,7 +106,7 @@ def _spending(roads: Roads, shrink: Floats, delta: float) -> tuple[float, float]
             size = free[e] - shrink[e]
             spending = factor[e] * math.exp(min(delta * min(size, ceiling[e]), 600.0))
             spent += spending
-            flexible += spending * (size < ceiling[e])
+            flexible += spending * weight[e] * (size < ceiling[e])
     return spent, flexible
 
 
@@ -124,10 +126,8 @@ def _settle(
     between 3−β and 1+δ, so Newton's method converges from any start. Returns the spending, and
     the sum of spending times response over the roads under their capacity.
     """
-    free, ceiling, factor = roads
     bend = 1 + delta - power
-    spent = give = 0.0
-    for e in range(len(free)):
+    for e in range(len(tilt)):
         for _ in range(_MAX_STEPS):
             ratio = math.exp(min(tilt[e] + log_price - bend * shrink[e], 700.0))
             inverse = 1 / (power + (power + bend) * ratio)
@@ -137,10 +137,4 @@ def _settle(
             # With no bend the equation is linear, and one step solves it.
             if abs(step * bend) < _LAST_STEP:
                 break
-    for e in range(len(free)):
-        if factor[e] > 0:
-            size = free[e] - shrink[e]
-            spending = factor[e] * math.exp(min(delta * min(size, ceiling[e]), 600.0))
-            spent += spending
-            give += spending * response[e] * (size < ceiling[e])
-    return spent, give
+    return _spending(roads, shrink, response, delta)

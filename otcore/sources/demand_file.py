@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from otcore.arrays import Floats, Ints
+from otcore.arrays import Floats, Ints, sum_by
 from otcore.demand import TripTable
 from otcore.errors import InputError
 from otcore.network import Network, Note
@@ -222,7 +222,7 @@ def _add_up(keys: Ints, trips: Floats, report: Report) -> tuple[Ints, Floats]:
         why = f"left out {'; '.join(report.losses)}" if report.losses else "every row has 0"
         raise InputError(f"{report.table.label} has no trips to use: {why}. Correct the file.")
     distinct, row = np.unique(keys[moving], return_inverse=True)
-    return distinct, np.bincount(row, trips[moving]).astype(np.float64)
+    return distinct, sum_by(row, trips[moving])
 
 
 def _summary(

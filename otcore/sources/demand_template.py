@@ -9,8 +9,6 @@ import numpy as np
 from otcore.errors import InputError
 from otcore.network import Network
 
-TEMPLATE_KINDS = ("points", "nodes", "pairs")
-
 _EXAMPLE_ROWS = 5
 _FORMULA = re.compile(r"(?!-\d+\Z)[\s=+\-@']")
 _TOO_LONG_FOR_EXCEL = re.compile(r"\d{12,}\Z")  # would be saved again as 1.23457E+11

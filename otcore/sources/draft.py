@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from otcore import geo
-from otcore.arrays import Floats, Ints
+from otcore.arrays import Floats, Ints, sum_by
 from otcore.network import Network, Note
 
 Shapes = NDArray[np.object_]
@@ -127,7 +127,7 @@ def measure(lines: Shapes) -> Floats:
     """Return each line's length on the globe, in metres."""
     points, line = shapely.get_coordinates(lines, return_index=True)
     steps = geo.distance(*points[:-1].T, *points[1:].T) * (line[:-1] == line[1:])
-    return np.bincount(line[1:], steps, len(lines)).astype(np.float64)
+    return sum_by(line[1:], steps, len(lines))
 
 
 def counted(count: int | np.integer[Any], thing: str) -> str:
