@@ -1,0 +1,111 @@
+"""A program written against release b33e671 keeps working."""
+
+import dataclasses
+import importlib
+import json
+from pathlib import Path
+
+import pytest
+
+import otcore
+from otcore import links
+from otcore.cli import main
+from otcore.dashboard import choices
+from otcore.export import export_bytes
+from tests.released import surface
+
+RELEASED = json.loads(Path(__file__).with_name("b33e671.json").read_text("utf-8"))
+POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
+
+
+def broken_calls(old, new):
+    """Return the parameters by which a call that worked with `old` may fail or differ now."""
+    old, new = ([text.split(" ", 2) for text in side] for side in (old, new))
+    now = {name: (place, kind, default) for place, (name, kind, default) in enumerate(new)}
+    faults = []
+    for place, (name, kind, default) in enumerate(old):
+        new_place, new_kind, new_default = now.pop(name, (None, None, None))
+        moved = kind in POSITIONAL and (new_place != place or new_kind not in POSITIONAL)
+        if new_kind is None or moved or default not in ("required", new_default):
+            faults.append(name)
+    added = now.items()
+    return faults + [n for n, (_, kind, d) in added if d == "required" and "VAR" not in kind]
+
+
+def test_the_check_of_calls_sees_each_kind_of_break():
+    old = surface.parameters(lambda a, b=1: None)
+    assert broken_calls(old, surface.parameters(lambda a=0, b=1, c=2: None)) == []
+    assert broken_calls(old, surface.parameters(lambda a, b=2: None)) == ["b"]
+    assert broken_calls(old, surface.parameters(lambda a, c=0, b=1: None)) == ["b"]
+    assert broken_calls(old, surface.parameters(lambda a, b=1, *, c: None)) == ["c"]
+    assert broken_calls(old, surface.parameters(lambda a: None)) == ["b"]
+
+
+@pytest.mark.parametrize("path", RELEASED["names"])
+def test_names_and_arguments(path):
+    module, released = importlib.import_module(path), RELEASED["names"][path]
+    today = {}
+    for name in (name for name in released if "." not in name):
+        today |= surface.describe(name, getattr(module, name))
+    assert released.keys() - today.keys() == set()
+    faults = {name: broken_calls(old, today[name] or []) for name, old in released.items() if old}
+    assert {name: fault for name, fault in faults.items() if fault} == {}
+
+
+def test_a_star_import_gives_every_released_name():
+    names = {}
+    exec("from otcore import *", names)
+    assert {name for name in RELEASED["names"]["otcore"] if "." not in name} <= names.keys()
+
+
+@pytest.mark.parametrize("command", RELEASED["flags"])
+def test_flags(command):
+    today = surface.flags(command)
+    for flag, old in RELEASED["flags"][command].items():
+        assert today[flag]["values"] == old["values"], flag
+        assert not today[flag]["choices"] or set(old["choices"]) <= set(today[flag]["choices"])
+
+
+def test_json_keys(capsys):
+    assert main(["solve", "delaunay:30", "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert printed.keys() >= {
+        *("network", "hubs", "beta", "trips", "cut_off_trips", "length_unit", "baseline"),
+        *("constrained", "path_length_ratio", "mean_shortest_path", "capacity"),
+        *("roads_at_capacity", "budget", "budget_used", "budget_price"),
+    }
+    assert printed["network"].keys() >= {"title", "nodes", "edges", "length_km"}
+    for case in (printed["baseline"], printed["constrained"]):
+        assert case.keys() >= {"cost", "gini", "mean_path_length", "converged", "iterations"}
+
+
+def test_data_columns_keep_their_places():
+    table = export_bytes(otcore.compare(otcore.delaunay(30)), ".csv").decode("utf-8-sig")
+    assert table.startswith(
+        "road,from_junction,to_junction,name,class,length_m,conductivity_unconstrained,"
+        "conductivity_constrained,traffic_unconstrained,traffic_constrained,trips_unconstrained,"
+        "trips_constrained,trips_change,capacity,at_capacity,closed,shadow_price"
+    )
+
+
+@pytest.mark.parametrize(
+    "limits", [{"capacity": 7.0, "budget": 9.0}, {"capacity_percentile": 80, "budget_fraction": 1}]
+)
+def test_link_parameters_of_a_scenario(limits):
+    words = {"capacity_by": "lanes", "method": "dynamics", "metric": "time"}
+    numbers = {"beta": 0.7, "delta": 0.5, "sample_origins": 4, "seed": 3, "trips_per_origin": 2}
+    settings = words | numbers | limits
+    query = {name: [str(value)] for name, value in settings.items()}
+    query |= {"budget_by_length": ["1"], "pooled": ["1"], "hub": ["3", "4"]}
+    scenario, problems = links.from_query(query | {"edit": ["5.6_0_A_b"]}, otcore.delaunay(30))
+    assert not problems
+    expected = otcore.Scenario(**settings, budget_by_length=True, pooled=True, hubs=("3", "4"))
+    assert scenario == dataclasses.replace(expected, edits=(otcore.Edit((5, 6), 0, "A_b"),))
+
+
+def test_link_parameters_of_the_display():
+    assert choices.VIEWS.keys() >= {"constrained", "unconstrained", "difference", "side-by-side"}
+    questions = {"hub", "routes", "users", "edit", "investment", "who-pays", "pins"}
+    assert choices.QUESTIONS.keys() >= questions
+    assert choices.BASEMAPS.keys() >= {"light", "dark", "none"}
+    assert choices.FRAMES.keys() >= {"network", "hub"}
