@@ -35,7 +35,7 @@ from otcore.sources.samples import delaunay
 from otcore.studies import Study, Sweep, run_sweep
 
 if TYPE_CHECKING:
-    from otcore.sources.demand_file import read_demand
+    from otcore.sources.demand.reading import read_demand
 
 __all__ = [
     "BoundedCache",
@@ -79,7 +79,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # Reading demand needs GeoPandas and GDAL, which would slow every import.
     if name == "read_demand":
-        from otcore.sources.demand_file import read_demand
+        from otcore.sources.demand.reading import read_demand
 
         return read_demand
     raise AttributeError(f"module 'otcore' has no attribute {name!r}")

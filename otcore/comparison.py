@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from otcore import roads
-from otcore.arrays import Bools, Floats, as_indices, digest
+from otcore._support.arrays import Bools, Floats, as_indices, digest
 from otcore.cache import BoundedCache
 from otcore.constraints import AnyConstraint, Budget, Capacity
 from otcore.demand import Demand

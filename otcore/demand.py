@@ -10,7 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csgraph
 
-from otcore.arrays import Bools, Floats, Ints, as_floats, as_indices, digest, frozen, sum_by
+from otcore._support.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    as_floats,
+    as_indices,
+    digest,
+    frozen,
+    sum_by,
+)
 from otcore.errors import InputError
 from otcore.network import Network
 

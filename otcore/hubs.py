@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy.sparse import csgraph
 
-from otcore import geo
+from otcore._support import geo
 from otcore.errors import InputError
 from otcore.network import Network
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
-from otcore.arrays import as_indices
+from otcore._support.arrays import as_indices
 from otcore.comparison import hub_junctions
 from otcore.errors import InputError
 from otcore.network import Network

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from otcore.arrays import Floats
+from otcore._support.arrays import Floats
 
 
 def gini(values: Floats) -> float:

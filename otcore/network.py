@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csgraph, csr_array
 from scipy.spatial import KDTree
 
-from otcore import geo
-from otcore.arrays import Bools, Floats, Ints, as_floats, as_indices, digest, frozen
+from otcore._support import geo
+from otcore._support.arrays import Bools, Floats, Ints, as_floats, as_indices, digest, frozen
 from otcore.errors import InputError
 
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL"

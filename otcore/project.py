@@ -15,13 +15,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from otcore._support.paths import write_atomically
 from otcore.demand import TripTable
 from otcore.errors import InputError, LimitError
 from otcore.network import Network
-from otcore.network_json import network_from_dict, network_to_dict
-from otcore.paths import write_atomically
 from otcore.scenario import Scenario
 from otcore.sources.limits import MAX_JUNCTIONS, MAX_UPLOAD_BYTES, MEGABYTE
+from otcore.sources.network_json import network_from_dict, network_to_dict
 
 PROJECT_EXTENSION = ".otcore"
 FORMAT_VERSION = 1

@@ -4,7 +4,7 @@ import difflib
 
 import numpy as np
 
-from otcore.arrays import Floats
+from otcore._support.arrays import Floats
 from otcore.errors import InputError
 from otcore.network import Network
 

@@ -11,10 +11,10 @@ import numpy as np
 from scipy.sparse import csc_array, eye_array
 from scipy.sparse.linalg import SuperLU, splu
 
-from otcore.arrays import Floats, Ints, as_indices, sum_by
+from otcore._support.arrays import Floats, Ints, as_indices, sum_by
 from otcore.network import Network
 from otcore.solution import Solution
-from otcore.solver.elimination import Elimination
+from otcore.solver.flows.elimination import Elimination
 
 
 def trace_origin(network: Network, solution: Solution, origin: int) -> Floats:

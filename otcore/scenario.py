@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields, replace
 from numbers import Integral
 from typing import Any
 
-from otcore.arrays import as_indices, positive
+from otcore._support.arrays import as_indices, positive
 from otcore.demand import TripTable
 from otcore.errors import InputError
 from otcore.solving import check_model

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from otcore import metrics
-from otcore.arrays import Bools, Floats
+from otcore._support.arrays import Bools, Floats
 from otcore.demand import Demand
 
 

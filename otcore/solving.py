@@ -7,7 +7,7 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
-from otcore.arrays import Bools, Floats, as_floats, positive
+from otcore._support.arrays import Bools, Floats, as_floats, positive
 from otcore.constraints import AnyConstraint, Budget, Capacity, Constraint
 from otcore.demand import Demand
 from otcore.errors import InputError
@@ -16,9 +16,9 @@ from otcore.progress import OnProgress, Progress, notify
 from otcore.solution import Solution
 from otcore.solver import dynamics, fast
 from otcore.solver.dynamics import Frame
-from otcore.solver.kirchhoff import Kirchhoff
+from otcore.solver.flows.kirchhoff import Kirchhoff
+from otcore.solver.flows.traffic import count_traffic
 from otcore.solver.problem import Problem, Run
-from otcore.solver.traffic import count_traffic
 
 METHODS = ("fast", "dynamics")
 

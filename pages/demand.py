@@ -2,8 +2,10 @@
 
 import streamlit as st
 
-from otcore.dashboard import map_view, places, results, shell, trips
+from otcore.dashboard import results, shell
 from otcore.dashboard.feedback import errors_shown, show_announcements
+from otcore.dashboard.inputs import trips
+from otcore.dashboard.map import map_view, places
 from otcore.maps import views
 
 shell.enter()

@@ -2,22 +2,17 @@
 
 import streamlit as st
 
-from otcore import wording
-from otcore.dashboard import (
-    lesson_dynamics,
-    lesson_equations,
-    lesson_exercises,
-    lesson_regimes,
-    shell,
-)
+from otcore.dashboard import shell
 from otcore.dashboard.feedback import errors_shown, plain, show_announcements
+from otcore.dashboard.lessons import dynamics, equations, exercises, regimes
+from otcore.explain import wording
 
 LESSONS = {
-    "Roads grow and die": lesson_dynamics.town,
-    "A constraint is a force": lesson_dynamics.two_roads,
-    "Three regimes of β": lesson_regimes.show,
-    "The equations": lesson_equations.show,
-    "Exercises": lesson_exercises.show,
+    "Roads grow and die": dynamics.town,
+    "A constraint is a force": dynamics.two_roads,
+    "Three regimes of β": regimes.show,
+    "The equations": equations.show,
+    "Exercises": exercises.show,
 }
 
 shell.enter()

@@ -2,23 +2,11 @@
 
 import streamlit as st
 
-from otcore import wording
-from otcore.dashboard import (
-    choices,
-    edits,
-    exports,
-    headline,
-    map_view,
-    places,
-    questions,
-    results,
-    shell,
-    sliders,
-    state,
-    url,
-)
+from otcore.dashboard import choices, results, shell, state, url
 from otcore.dashboard.feedback import errors_shown, plain, show_announcements
+from otcore.dashboard.map import edits, exports, headline, map_view, places, questions, sliders
 from otcore.dashboard.widgets import shown
+from otcore.explain import wording
 
 shell.enter()
 

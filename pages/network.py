@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from otcore.dashboard import downloading, opening, shell
+from otcore.dashboard import shell
 from otcore.dashboard.feedback import show_announcements
+from otcore.dashboard.inputs import downloading, opening
 
 shell.enter()
 left, right = st.columns([3, 2], gap="large")

@@ -2,24 +2,18 @@
 
 import streamlit as st
 
-from otcore.dashboard import (
-    shell,
-    studies_charts,
-    studies_form,
-    studies_picker,
-    studies_results,
-    studies_state,
-)
+from otcore.dashboard import shell
 from otcore.dashboard.feedback import show_announcements
+from otcore.dashboard.studies import charts, form, history, outcome, picker
 
 shell.enter()
-job = studies_state.current()
-running = studies_state.busy()
+job = history.current()
+running = history.busy()
 
 with st.sidebar:
-    studies_form.paper_experiments()
+    form.paper_experiments()
     st.space("xsmall")
-    studies_form.own_sweep()
+    form.own_sweep()
 
 with st.container(gap="xsmall"):
     show_announcements()
@@ -41,12 +35,12 @@ with st.container(gap="xsmall"):
             width=760,
         )
     else:
-        studies_results.heading(job, running)
+        outcome.heading(job, running)
         if running:
-            studies_results.live(job)
+            outcome.live(job)
         else:
-            studies_results.notices(job)
+            outcome.notices(job)
             if job.study.rows:
-                studies_charts.show(job, job.study, clickable=True)
-                studies_picker.show(job, job.study)
-                studies_results.numbers(job.study)
+                charts.show(job, job.study, clickable=True)
+                picker.show(job, job.study)
+                outcome.numbers(job.study)

@@ -21,13 +21,13 @@ import pandas as pd
 import pyogrio
 import shapely
 
+from otcore._support.paths import write_atomically
 from otcore.network import OSM_CREDIT, Network
-from otcore.network_json import network_to_dict
-from otcore.paths import write_atomically
-from otcore.sources.attributes import parse_each, parse_name
-from otcore.sources.cleaning import clean
-from otcore.sources.draft import Draft, draft_of, road_table
-from otcore.sources.graphs import read_graph
+from otcore.sources.network_json import network_to_dict
+from otcore.sources.roads.attributes import parse_each, parse_name
+from otcore.sources.roads.cleaning import clean
+from otcore.sources.roads.draft import Draft, draft_of, road_table
+from otcore.sources.roads.graphs import read_graph
 from otcore.sources.samples import SAMPLE_FOLDER, SAMPLES
 
 WHEELS = ("aequilibrae==1.7.2", "nrel.hive==1.3.1")

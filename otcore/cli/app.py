@@ -6,9 +6,9 @@ import socket
 import threading
 from typing import Any
 
+from otcore._support.paths import APP_ROOT
+from otcore.dashboard.warm_up import warm_up
 from otcore.errors import InputError
-from otcore.paths import APP_ROOT
-from otcore.warm_up import warm_up
 
 
 def add_parser(commands: Any) -> None:

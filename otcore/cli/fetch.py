@@ -5,10 +5,10 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from otcore._support.geo import read_degrees
+from otcore._support.paths import write_atomically
 from otcore.cli import options
 from otcore.errors import InputError
-from otcore.geo import read_degrees
-from otcore.paths import write_atomically
 
 if TYPE_CHECKING:
     from otcore.sources.download import Area
@@ -32,7 +32,7 @@ def add_parser(commands: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from otcore.sources.download import download_network
-    from otcore.sources.graphml import graphml_bytes
+    from otcore.sources.roads.graphml import graphml_bytes
 
     out = Path(args.out)
     if out.suffix.lower() != ".graphml" or not out.parent.is_dir():

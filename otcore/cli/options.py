@@ -15,7 +15,7 @@ from otcore.roads import find_roads
 from otcore.scenario import CAPACITY_BASES, METRICS, Edit, Scenario
 from otcore.solving import METHODS
 from otcore.sources.load import load_network
-from otcore.sources.osm_filter import MODES
+from otcore.sources.roads.osm.rules import MODES
 from otcore.sources.samples import SAMPLES
 
 
@@ -113,7 +113,7 @@ def _changes(
         raise InputError(
             "--demand brings its own trips. Leave out --origins and --trips-per-origin."
         )
-    from otcore.sources.demand_file import read_demand
+    from otcore.sources.demand.reading import read_demand
 
     demand = read_demand(args.demand, network, crs=args.demand_crs, column=args.demand_column)
     notes = demand.notes

@@ -6,11 +6,11 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from otcore import wording
-from otcore.arrays import positive
+from otcore._support.arrays import positive
 from otcore.cli import options
 from otcore.comparison import Comparison, compare
 from otcore.errors import InputError
+from otcore.explain import wording
 from otcore.maps.views import VIEWS, draw
 from otcore.network import Note
 from otcore.progress import Progress

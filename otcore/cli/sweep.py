@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from otcore._support.paths import write_atomically
 from otcore.cli import options
 from otcore.errors import InputError
-from otcore.paths import write_atomically
 from otcore.progress import OnProgress, Progress
 from otcore.studies import (
     PARAMETERS,

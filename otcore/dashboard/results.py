@@ -9,10 +9,10 @@ from otcore.comparison import Comparison, compare
 from otcore.dashboard import state
 from otcore.dashboard.feedback import announce, progress_in
 from otcore.dashboard.turns import in_turn
+from otcore.dashboard.warm_up import warm_up
 from otcore.errors import InputError
 from otcore.network import Note
 from otcore.scenario import Scenario
-from otcore.warm_up import warm_up
 
 _BASELINES = BoundedCache(48_000_000)
 _COMPARISONS = BoundedCache(144_000_000)

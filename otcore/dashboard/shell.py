@@ -3,8 +3,8 @@
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
+from otcore._support.paths import APP_ROOT, ASSETS
 from otcore.dashboard import state, url
-from otcore.paths import APP_ROOT, ASSETS
 
 # File name in pages/, which is also the address; title; icon.
 _PAGES = (

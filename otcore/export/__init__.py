@@ -3,7 +3,8 @@
 import os
 from pathlib import Path
 
-from otcore.arrays import positive
+from otcore._support.arrays import positive
+from otcore._support.paths import write_atomically
 from otcore.comparison import Comparison
 from otcore.errors import InputError
 from otcore.export.canvas import FIGURE_TYPES, drawing, figure_bytes
@@ -14,7 +15,6 @@ from otcore.export.figure import map_figure
 from otcore.export.report import report_html
 from otcore.maps.picture import Picture
 from otcore.maps.views import draw, draw_between
-from otcore.paths import write_atomically
 
 __all__ = ["EXPORT_TYPES", "export_bytes", "save"]
 

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from otcore import wording
 from otcore.comparison import Comparison
+from otcore.explain import wording
 from otcore.export.text import one_line
 from otcore.maps.picture import Picture
 

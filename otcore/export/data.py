@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from otcore import wording
 from otcore.comparison import Comparison
+from otcore.explain import wording
 from otcore.export.text import cell, one_line
 from otcore.network import Network
 

@@ -6,10 +6,11 @@ import numpy as np
 import pyproj
 import shapely
 
-from otcore import geo, wording
-from otcore.arrays import Floats
+from otcore._support import geo
+from otcore._support.arrays import Floats
 from otcore.comparison import Comparison
 from otcore.errors import InputError
+from otcore.explain import wording
 
 SMALLEST_RADIUS = 10.0
 _MARGIN = 0.025

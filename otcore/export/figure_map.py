@@ -9,7 +9,7 @@ from matplotlib.collections import Collection, PathCollection
 from matplotlib.patches import PathPatch, Polygon, Rectangle
 from matplotlib.path import Path
 
-from otcore.arrays import Bools, Floats
+from otcore._support.arrays import Bools, Floats
 from otcore.export.extent import Extent, distance
 from otcore.export.sheet import Sheet
 from otcore.maps.picture import Dots, Panel, Strokes

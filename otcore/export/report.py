@@ -9,9 +9,9 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from otcore import findings, wording
 from otcore.comparison import Comparison
 from otcore.errors import OtcoreError
+from otcore.explain import findings, wording
 from otcore.export.caption import Caption, in_unit
 from otcore.export.extent import Extent
 from otcore.maps.deck import panel_layers

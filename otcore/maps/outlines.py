@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from otcore import geo
-from otcore.arrays import Floats, Ints
+from otcore._support import geo
+from otcore._support.arrays import Floats, Ints
 
 _LEAST_METRES = 2.5
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from otcore.arrays import Floats, Ints
+from otcore._support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

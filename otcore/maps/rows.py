@@ -13,8 +13,8 @@ from weakref import WeakKeyDictionary, proxy
 import numpy as np
 import shapely
 
-from otcore import geo
-from otcore.arrays import Floats, Ints
+from otcore._support import geo
+from otcore._support.arrays import Floats, Ints
 from otcore.hubs import junction_labels
 from otcore.maps import outlines
 from otcore.maps.picture import Panel

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from otcore.arrays import Floats, Ints
+from otcore._support.arrays import Floats, Ints
+from otcore.explain.wording import number
 from otcore.maps.picture import Swatch
-from otcore.wording import number
 
 Colour = tuple[int, int, int]
 Ramp = tuple[Colour, ...]

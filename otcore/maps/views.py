@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from otcore import wording
-from otcore.arrays import Floats, sum_by
+from otcore._support.arrays import Floats, sum_by
 from otcore.comparison import Comparison
 from otcore.errors import InputError
-from otcore.findings import trip_length_change
+from otcore.explain import wording
+from otcore.explain.findings import trip_length_change
 from otcore.hubs import junction_label
 from otcore.maps.picture import Dots, Key, Panel, Picture, Strokes, Swatch, dots, strokes
 from otcore.maps.scales import LIGHT, UNUSED_WIDTH, Palette, Scale

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from otcore.arrays import Bools, Floats
+from otcore._support.arrays import Bools, Floats
 from otcore.errors import InputError
 from otcore.solver.problem import OnStep, Problem, Run
 from otcore.solver.velocity import project

@@ -6,7 +6,7 @@ Both halves lower the cost. Momentum in log μ is dropped whenever it would rais
 
 import numpy as np
 
-from otcore.arrays import Floats
+from otcore._support.arrays import Floats
 from otcore.solver.problem import OnStep, Problem, Run
 from otcore.solver.pruning import Pruned
 from otcore.solver.sizing import Sizing

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from otcore.arrays import Floats
+from otcore._support.arrays import Floats
 from otcore.constraints import Budget
-from otcore.solver.kirchhoff import Kirchhoff
+from otcore.solver.flows.kirchhoff import Kirchhoff
 
 #: A road is dead once its flow is below this share of the smallest trip count.
 DEAD_FLOW = 1e-8

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from otcore.arrays import Floats, Ints
+from otcore._support.arrays import Floats, Ints
 from otcore.solver.problem import Problem
 
 # A new elimination order costs about four steps. It pays on a large network, once many roads

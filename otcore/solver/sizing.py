@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from otcore.arrays import Bools, Floats
-from otcore.solver.kernels import compiled
+from otcore._support.arrays import Bools, Floats
+from otcore.solver.flows.kernels import compiled
 from otcore.solver.problem import Problem
 
 # Newton's error is the square of its last step, and the cost's error the square of that.

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import brentq
 
-from otcore.arrays import Floats
+from otcore._support.arrays import Floats
 
 _MAX_SWEEPS = 500
 

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 from otcore.errors import InputError
 from otcore.network import Network, Note
 from otcore.sources import limits
-from otcore.sources.files import (
+from otcore.sources.files.inputs import (
     NETWORK_EXTENSIONS,
     TABLE_SUFFIXES,
     InputFile,
@@ -26,11 +26,11 @@ from otcore.sources.files import (
     scratch_folder,
     unpack,
 )
-from otcore.sources.osm_filter import check_mode, is_road
+from otcore.sources.roads.osm.rules import check_mode, is_road
 from otcore.sources.samples import SAMPLES, named_network
 
 if TYPE_CHECKING:
-    from otcore.sources.draft import Draft
+    from otcore.sources.roads.draft import Draft
 
 __all__ = ["NETWORK_EXTENSIONS", "load_network", "load_upload"]
 
@@ -109,7 +109,7 @@ def load_upload(
 def _check_options(crs: Any, mode: str) -> None:
     check_mode(mode)
     if crs is not None:
-        from otcore.sources.crs import parse_crs
+        from otcore.sources.files.crs import parse_crs
 
         parse_crs(crs)
 
@@ -130,7 +130,7 @@ def _existing(item: Any) -> Path:
 def _read_graph(source: Any, crs: Any) -> Draft:
     import networkx as nx
 
-    from otcore.sources.graphs import read_graph
+    from otcore.sources.roads.graphs import read_graph
 
     if not isinstance(source, nx.Graph):
         raise InputError(
@@ -159,7 +159,7 @@ def _read_files(
     tables = [file for file in files if file.kind == "table"]
     # A model's folder also holds its zones, its description or the extract that it was made from.
     if named := _model_tables(files):
-        from otcore.sources.edge_tables import read_edge_tables
+        from otcore.sources.roads.edge_tables import read_edge_tables
 
         draft = read_edge_tables(named, title, crs=crs, mode=mode)
         if whole or layers:
@@ -172,12 +172,12 @@ def _read_files(
     if whole:
         return _read_whole(whole[0], scratch, crs, mode, main_roads)
     if layers:
-        from otcore.sources.road_layers import read_road_layer
-        from otcore.sources.vector import list_layers
+        from otcore.sources.files.vector import list_layers
+        from otcore.sources.roads.layers import read_road_layer
 
         return read_road_layer(list_layers(files, scratch), title, crs=crs, mode=mode)
     _refuse_unusable(files, bool(tables))
-    from otcore.sources.edge_tables import read_edge_tables
+    from otcore.sources.roads.edge_tables import read_edge_tables
 
     return read_edge_tables(tables, title, crs=crs, mode=mode)
 
@@ -195,19 +195,19 @@ def _read_whole(
     file: InputFile, scratch: Path, crs: Any, mode: str, main_roads: bool
 ) -> Draft | Network:
     if file.kind == "graphml":
-        from otcore.sources.graphml import read_graphml
+        from otcore.sources.roads.graphml import read_graphml
 
         return read_graphml(file, crs=crs)
-    from otcore.sources import osm, osm_pbf, osm_text
+    from otcore.sources.roads.osm import pbf, text, ways
 
     wanted = partial(is_road, mode=mode, main_roads=main_roads)
     if file.kind == "pbf":
-        ways = osm_pbf.read_pbf(file, scratch, wanted)
+        found = pbf.read_pbf(file, scratch, wanted)
     elif file.kind == "overpass":
-        ways = osm_text.read_overpass_json(file, wanted)
+        found = text.read_overpass_json(file, wanted)
     else:
-        ways = osm_text.read_osm_xml(file, wanted)
-    return osm.draft_from_ways(ways, file, mode=mode, main_roads=main_roads)
+        found = text.read_osm_xml(file, wanted)
+    return ways.draft_from_ways(found, file, mode=mode, main_roads=main_roads)
 
 
 def _refuse_unusable(files: list[InputFile], has_tables: bool) -> None:
@@ -230,8 +230,8 @@ def _is_lost_table(file: InputFile, files: list[InputFile]) -> bool:
 def _finish(read: Draft | Network, main_roads: bool) -> Network:
     if isinstance(read, Network) and not main_roads:
         return read
-    from otcore.sources.cleaning import clean
-    from otcore.sources.draft import draft_of
+    from otcore.sources.roads.cleaning import clean
+    from otcore.sources.roads.draft import draft_of
 
     if not isinstance(read, Network):
         return clean(read, main_roads=main_roads)

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from scipy.spatial import Delaunay
 
-from otcore import geo
+from otcore._support import geo
+from otcore._support.paths import ASSETS
 from otcore.errors import InputError
 from otcore.network import Network
-from otcore.network_json import network_from_dict
-from otcore.paths import ASSETS
 from otcore.sources import limits
+from otcore.sources.network_json import network_from_dict
 
 SAMPLES: dict[str, str] = {
     "la-serena": "La Serena, Chile (centre)",

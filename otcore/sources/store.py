@@ -17,11 +17,11 @@ from typing import Any
 
 import platformdirs
 
-from otcore.arrays import digest
+from otcore._support.arrays import digest
+from otcore._support.paths import write_atomically
 from otcore.errors import InputError
 from otcore.network import Network
-from otcore.network_json import network_from_dict, network_to_dict
-from otcore.paths import write_atomically
+from otcore.sources.network_json import network_from_dict, network_to_dict
 
 _KEY = re.compile(r"[0-9a-f]{24}")
 

@@ -2,12 +2,12 @@
 
 import math
 
+from otcore.explain.wording import count, number
 from otcore.hubs import junction_label
 from otcore.network import Network
 from otcore.scenario import Scenario
 from otcore.studies.study import Study
 from otcore.studies.sweep import Sweep
-from otcore.wording import count, number
 
 GINI_LABEL = "Gini of traffic (lower is more even)"
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from otcore._support.paths import write_atomically
 from otcore.errors import InputError
-from otcore.paths import write_atomically
 from otcore.studies import tables
 from otcore.studies.measuring import Row
 from otcore.studies.study import Study

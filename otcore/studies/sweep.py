@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from otcore.arrays import as_floats, as_indices, digest
+from otcore._support.arrays import as_floats, as_indices, digest
 from otcore.comparison import hub_junctions
 from otcore.errors import InputError, LimitError
 from otcore.network import Network

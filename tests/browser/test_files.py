@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 import otcore
 from otcore.maps.scales import LIGHT
 from otcore.project import Project, save_project
-from otcore.sources.graphml import graphml_bytes
+from otcore.sources.roads.graphml import graphml_bytes
 from tests.browser.driver import chart, metric, open_map, running_app, settle, wait_for_colour
 from tests.osm_server import OsmServer
 

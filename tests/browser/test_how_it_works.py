@@ -3,7 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from otcore import lessons
+from otcore.explain import lessons
 from tests.browser import driver
 
 

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from otcore import wording
+from otcore.explain import wording
 from otcore.export import save
 from otcore.maps.scales import DARK, LIGHT
 from otcore.maps.views import draw_between

@@ -4,7 +4,7 @@ import pytest
 import otcore
 from otcore import Budget, Capacity, Demand
 from otcore.solver import pruning
-from otcore.solver.kirchhoff import Kirchhoff
+from otcore.solver.flows.kirchhoff import Kirchhoff
 from otcore.solver.problem import Problem
 from tests.oracles import dense_flows, random_network
 

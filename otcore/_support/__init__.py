@@ -1,0 +1,1 @@
+"""Arrays, geometry and paths: what every other package builds on."""

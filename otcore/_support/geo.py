@@ -1,0 +1,38 @@
+"""Positions and distances on the globe."""
+
+import re
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from otcore._support.arrays import Floats
+from otcore.errors import InputError
+
+EARTH_RADIUS = 6_371_009.0  # metres; the value OSMnx measures its lengths with
+METRES_PER_DEGREE = EARTH_RADIUS * np.pi / 180
+
+
+def to_cartesian(lon: ArrayLike, lat: ArrayLike) -> Floats:
+    """Return points in space, in metres, among which a k-d tree finds true neighbours."""
+    lam, phi = np.radians(lon), np.radians(lat)
+    unit = [np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)]
+    return EARTH_RADIUS * np.stack(unit, axis=-1)
+
+
+def distance(lon1: ArrayLike, lat1: ArrayLike, lon2: ArrayLike, lat2: ArrayLike) -> Floats:
+    """Return great-circle distances in metres."""
+    phi1, phi2 = np.radians(lat1), np.radians(lat2)
+    across = np.sin((np.radians(lon2) - np.radians(lon1)) / 2) ** 2
+    haversine = np.sin((phi2 - phi1) / 2) ** 2 + np.cos(phi1) * np.cos(phi2) * across
+    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
+
+
+def read_degrees(text: str, form: str) -> list[float]:
+    """Return typed or pasted decimal degrees: one for each name in `form`, such as "LAT,LON"."""
+    try:
+        values = [float(part) for part in re.findall(r"[^\s,;°()\[\]]+", text.replace("−", "-"))]
+    except ValueError:
+        values = []
+    if len(values) != form.count(",") + 1:
+        raise InputError(f"Give {form} as degrees with a decimal point, not {text!r}.")
+    return values

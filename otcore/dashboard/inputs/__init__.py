@@ -1,0 +1,1 @@
+"""What the Network and Demand pages are made of."""

@@ -1,0 +1,121 @@
+"""Downloading a network, and the list of stored downloads."""
+
+import streamlit as st
+
+from otcore._support.geo import read_degrees
+from otcore.dashboard.choices import DOWNLOAD_PREFIX
+from otcore.dashboard.feedback import errors_announced, errors_shown, plain, show_notes
+from otcore.dashboard.inputs.opening import road_options, show_on_map
+from otcore.sources import download, store
+from otcore.sources.download import Area
+
+_NAME, _POINT, _BOX = "Place name", "Around a point", "Box"
+
+
+def form() -> None:
+    way = st.segmented_control(
+        "Choose the area by", [_NAME, _POINT, _BOX], default=_NAME, required=True
+    )
+    area = None
+    with errors_shown():
+        area = {_NAME: _by_name, _POINT: _by_point, _BOX: _by_box}[way]()
+    if area is None:
+        return
+    st.markdown(f"**{plain(area.label)}**: {area.km2:,.1f} km²")
+    show_notes(area.notes)
+    if area.is_too_large:
+        st.error(
+            f"The limit is {download.MAX_KM2:,.0f} km². Choose a smaller area, or upload a file."
+        )
+        return
+    if area.is_large:
+        st.warning("This is a large area, which may take minutes. Main roads only is quicker.")
+    mode, main_roads = road_options("download")
+    key = download.download_key(area, mode=mode, main_roads=main_roads)
+    again = any(entry.key == key for entry in store.list_downloads())
+    refresh = again and st.checkbox("Replace the stored copy with today's data")
+    if st.button("Download and open", type="primary", icon=":material/download:"):
+        with errors_shown(), st.spinner("Downloading", show_time=True):
+            line = st.empty()
+            try:
+                network = download.download_network(
+                    area,
+                    mode=mode,
+                    main_roads=main_roads,
+                    refresh=refresh,
+                    progress=lambda message: line.caption(plain(message)),
+                )
+            finally:
+                line.empty()
+            stored = any(entry.key == key for entry in store.list_downloads())
+            show_on_map(network, DOWNLOAD_PREFIX + key if stored else None)
+
+
+def stored_list() -> None:
+    entries = store.list_downloads()
+    st.caption("Downloads stay on the machine that runs otcore, and open offline.")
+    if not entries:
+        st.markdown("There are none yet.")
+    for entry in entries:
+        with st.container(horizontal=True, vertical_alignment="center", border=True):
+            st.markdown(
+                f"**{plain(entry.title)}**  \n{entry.junctions:,} junctions, "
+                f"{entry.date:%Y-%m-%d}, {entry.size / 1e6:.2f} MB",
+                width="stretch",
+            )
+            chosen = st.button("Open", f"open-{entry.key}")
+            with st.popover("Delete"):
+                st.button(
+                    "Delete this download", f"delete-{entry.key}", None, _delete, (entry.key,)
+                )
+        if chosen:
+            with errors_shown():
+                show_on_map(store.open_download(entry.key), DOWNLOAD_PREFIX + entry.key)
+
+
+def _delete(key: str) -> None:
+    with errors_announced():
+        store.delete_download(key)
+
+
+def _by_name() -> Area | None:
+    # A form, because Nominatim forbids searching as the user types.
+    with st.form("place", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.text_input("Town or district", placeholder="Such as Grenoble, France")
+        radius = st.number_input(
+            "Radius (m)",
+            50,
+            value=int(download.DEFAULT_RADIUS),
+            step=500,
+            width=150,
+            help="Used only where the name has no outline, as an address has none.",
+        )
+        searched = st.form_submit_button("Search", icon=":material/search:")
+    if searched:
+        st.session_state["matches"] = []
+        with st.spinner("Searching OpenStreetMap", show_time=True):
+            st.session_state["matches"] = download.find_place(name, radius=radius)
+    matches: list[Area] = st.session_state.get("matches", [])
+    if len(matches) < 2:
+        return matches[0] if matches else None
+    labels = [f"{plain(area.label)}, {area.km2:,.1f} km²" for area in matches]
+    return matches[st.radio("Matches", range(len(matches)), format_func=labels.__getitem__)]
+
+
+def _by_point() -> Area | None:
+    with st.container(horizontal=True):
+        text = st.text_input("Latitude, longitude", placeholder="Such as 45.1885, 5.7245")
+        radius = st.number_input(
+            "Radius (m)", 50, value=int(download.DEFAULT_RADIUS), step=500, width=150, key="around"
+        )
+    if not text.strip():
+        return None
+    lat, lon = read_degrees(text, "latitude, longitude")
+    return download.around_point(lat, lon, radius)
+
+
+def _by_box() -> Area | None:
+    text = st.text_input("West, south, east, north", placeholder="Such as 5.68, 45.15, 5.76, 45.21")
+    return (
+        download.in_bbox(*read_degrees(text, "west, south, east, north")) if text.strip() else None
+    )

@@ -1,0 +1,1 @@
+"""What the How it works page is made of."""

@@ -1,0 +1,166 @@
+"""The two lessons that play the paper's dynamics: in a small town, and on two roads."""
+
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from otcore.constraints import Capacity
+from otcore.dashboard.lessons import stage
+from otcore.dashboard.lessons.stage import film_data, rounded
+from otcore.explain import lessons
+
+_COLUMNS = (1, 3.3)
+_TOWN_LIMITS = {"none": "None", "capacity": "Capacity", "budget": "Budget"}
+_ROAD_LIMITS = {"capacity": "Capacity", "budget": "Budget", "concave": "δ = ½"}
+_STARTS = {"feasible": "Feasible", "infeasible": "Infeasible"}
+
+
+def town() -> None:
+    controls, picture = st.columns(_COLUMNS, gap="medium")
+    with controls:
+        st.markdown(
+            "Each junction sends one trip to the hub. All roads start alike; then busy ones "
+            "**grow** and idle ones **die**. Press Play."
+        )
+        beta = _beta("town_beta", 1.5)
+        kind = _choice(
+            "Constraint",
+            _TOWN_LIMITS,
+            "budget",
+            key="town_limit",
+            help="A capacity that a fifth of the unconstrained roads in use exceed, or half of "
+            "the unconstrained budget.",
+        )
+        start = _choice(
+            "Start",
+            _STARTS,
+            "infeasible",
+            key="town_start",
+            disabled=kind == "none",
+            help="At half of what the constraint allows, or at twice that.",
+        )
+        alpha = _alpha("town_alpha")
+        st.markdown(
+            "A violation fades at rate α or faster. Once it is gone, the cost can only fall."
+        )
+    with picture:
+        _play("town", _town_data(beta, kind, start == "feasible", alpha))
+
+
+def two_roads() -> None:
+    controls, picture = st.columns(_COLUMNS, gap="medium")
+    with controls:
+        st.markdown(
+            "One trip, two roads side by side: the whole network is one point, (μ₁, μ₂). "
+            "Press Play, or **click the plane** to start there."
+        )
+        beta = _beta("roads_beta", 0.5)
+        kind = _choice(
+            "Constraint",
+            _ROAD_LIMITS,
+            "budget",
+            key="roads_limit",
+            help="δ = ½ is a budget with economies of scale. Its feasible set is not convex.",
+        )
+        st.session_state.setdefault("roads_start", "infeasible")
+        start = st.segmented_control(
+            "Start",
+            list(_STARTS),
+            format_func=_STARTS.__getitem__,
+            required=True,
+            key="roads_start",
+            persist_state="session",
+        )
+        alpha = _alpha("roads_alpha")
+        st.markdown(
+            "The force *R* bends *f* just enough to make it an allowed velocity, even if the "
+            "cost must rise. At rest, it cancels *f*."
+        )
+    picked = st.session_state.get("roads_point", lessons.TWO_ROAD_STARTS["infeasible"])
+    point = lessons.TWO_ROAD_STARTS[start] if start else picked
+    with picture:
+        _play("two_roads", _two_road_data(beta, kind, point, alpha), on_pick=_start_at_click)
+
+
+def _play(scene: str, data: dict[str, Any], **options: Any) -> None:
+    stage.show(scene, data, f"{scene}_stage", **options)
+    if not data["converged"]:
+        st.caption("The run was cut short before it came to rest.")
+
+
+def _start_at_click() -> None:
+    if point := st.session_state["two_roads_stage"].get("pick"):
+        inside = np.clip(point, lessons.SMALLEST_START, lessons.PLANE)
+        st.session_state.update(roads_point=tuple(rounded(inside, 2)), roads_start=None)
+
+
+@st.cache_data(max_entries=64, show_spinner="Solving")
+def _town_data(beta: float, kind: str, feasible: bool, alpha: float) -> dict[str, Any]:
+    limit = lessons.town_limit(kind, beta)
+    film = lessons.town_film(beta, limit, feasible=feasible, alpha=alpha)
+    return {
+        **stage.town_data(),
+        **film_data(film, alpha),
+        "converged": film.converged,
+        "dead": lessons.DEAD_SIZE,
+        "capacity": limit.limit if isinstance(limit, Capacity) else None,
+    }
+
+
+@st.cache_data(max_entries=64, show_spinner="Solving")
+def _two_road_data(
+    beta: float, kind: str, start: tuple[float, float], alpha: float
+) -> dict[str, Any]:
+    limit = lessons.TWO_ROAD_LIMITS[kind]
+    film = lessons.two_road_film(beta, limit, start, alpha=alpha)
+    allowed = [lessons.allowed_velocities(limit, size, alpha) for size in film.conductivity]
+    if isinstance(limit, Capacity):
+        rule = f"μ₁, μ₂ ≤ {limit.per_road(2)[0]}"
+    else:
+        rule = f"{'μ₁ + μ₂' if limit.delta == 1 else '√μ₁ + √μ₂'} ≤ {limit.limit}"
+    return film_data(film, alpha) | {
+        "converged": film.converged,
+        "start": start,
+        "plane": lessons.PLANE,
+        "lengths": lessons.TWO_ROAD_LENGTHS,
+        "rule": rule,
+        "feasible": rounded(lessons.feasible_set(limit)),
+        "free": rounded(film.free_velocity),
+        "velocity": rounded(film.velocity),
+        "allowed": rounded(allowed),
+        "freePath": rounded(lessons.two_road_film(beta, None, start, alpha=1).conductivity),
+        "field": _field(beta),
+    }
+
+
+@st.cache_data(max_entries=32, show_spinner=False)
+def _field(beta: float) -> list[Any]:
+    return rounded(np.hstack(lessons.free_field(beta)))
+
+
+def _beta(key: str, first: float) -> float:
+    meaning = "Below 1, traffic spreads over many roads. Above 1, it gathers on a few."
+    return st.slider(
+        "Consolidation β", 0.2, 1.8, first, 0.1, "%.1f", key, meaning, persist_state="session"
+    )
+
+
+def _alpha(key: str) -> float:
+    meaning = "How fast a violated constraint must recover, and how fast a limit may be neared."
+    return st.slider(
+        "Restitution α", 0.2, 2.0, 1.0, 0.1, "%.1f", key, meaning, persist_state="session"
+    )
+
+
+def _choice(label: str, options: dict[str, str], first: str, **more: Any) -> str:
+    chosen = st.segmented_control(
+        label,
+        list(options),
+        default=first,
+        format_func=options.__getitem__,
+        required=True,
+        persist_state="session",
+        **more,
+    )
+    return chosen or first

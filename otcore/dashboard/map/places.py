@@ -1,0 +1,142 @@
+"""Choosing the network and the hub."""
+
+import streamlit as st
+
+from otcore import hubs
+from otcore.comparison import hub_junctions
+from otcore.dashboard import choices, state
+from otcore.dashboard.map.map_view import Clicks
+from otcore.dashboard.widgets import bound
+from otcore.sources.samples import SAMPLES
+
+_RANDOM, _OTHER = "delaunay", "other"
+_CENTRE = "Most central junction"
+
+
+def network_picker() -> None:
+    space = state.workspace()
+    labels = {**SAMPLES, _RANDOM: "Random Delaunay network"}
+    for key, recent in state.workspaces().items():
+        if _option(recent) == key:
+            labels[key] = recent.network.title
+    labels[_OTHER] = "Your own city or file…"
+    if st.session_state.pop("wants_other_network", False):
+        st.switch_page("pages/network.py")
+    st.selectbox(
+        "Network",
+        list(labels),
+        format_func=labels.__getitem__,
+        **bound("network", _option(space), _open),
+    )
+    if _option(space) == _RANDOM:
+        size, seed = space.network.n_nodes, int([*str(space.name).split(":"), "0", "0"][2])
+        left, right = st.columns(2)
+        left.number_input(
+            "Junctions",
+            3,
+            choices.MAX_RANDOM_JUNCTIONS,
+            step=50,
+            **bound("random_size", size, lambda new: _open(f"{_RANDOM}:{new}:{seed}")),
+        )
+        right.number_input(
+            "Seed",
+            0,
+            **bound("random_seed", seed, lambda new: _open(f"{_RANDOM}:{size}:{new}")),
+        )
+
+
+def hub_picker() -> None:
+    network, scenario = state.network(), state.scenario()
+    if scenario.has_pairs:
+        st.caption("The demand table names its own destinations, so there is no hub to choose.")
+        return
+    nodes = hub_junctions(network, scenario)
+    now = hubs.junction_label(network, nodes[0]) if len(nodes) == 1 else f"{len(nodes)} hubs"
+    now = now if scenario.hubs else _CENTRE
+    options = dict.fromkeys(
+        [now, _CENTRE, *(name for name, _ in network.presets), *network.streets]
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+        st.selectbox(
+            "Destination hub",
+            list(options),
+            help="All trips end here. Choose a place, type a street name, or click the map.",
+            **bound("hub", now, _choose_named),
+        )
+        with st.popover("", icon=":material/add_location_alt:", help="Coordinates, several hubs"):
+            st.text_input(
+                "Hub at latitude, longitude, or a junction id",
+                placeholder="{1:.4f}, {0:.4f}".format(*network.positions()[nodes[0]]),
+                **bound("hub_text", "", _choose_typed),
+            )
+            several_hubs_switch()
+
+
+def several_hubs_switch() -> None:
+    def switch(on: bool) -> None:
+        st.session_state["adds_hubs"] = on
+        if not on:
+            state.change(hubs=state.scenario().hubs[:1])
+
+    st.toggle("Several hubs", **bound("several_hubs", adds_hubs(), switch))
+    st.caption("Each choice or click then adds a hub, or removes one. Trips go to the nearest.")
+
+
+def adds_hubs() -> bool:
+    return st.session_state.get("adds_hubs", False) or len(state.scenario().hubs) > 1
+
+
+def hub_clicks() -> Clicks:
+    if state.scenario().has_pairs:
+        return Clicks()
+    hint = "Click to add or remove a hub" if adds_hubs() else "Click to move the hub here"
+    return Clicks(hint, on_junction=choose_hub)
+
+
+def choose_hub(node: int) -> None:
+    """Move the hub to a junction; with several hubs, add it or take it away."""
+    network = state.network()
+    nodes = [node]
+    if adds_hubs():
+        st.session_state["adds_hubs"] = True
+        now = hub_junctions(network, state.scenario())
+        nodes = [hub for hub in now if hub != node] if node in now else [*now, node]
+    state.change(hubs=tuple(network.node_ids[hub] for hub in nodes or [node]))
+
+
+def junction_named(name: str) -> int:
+    """Return the junction that a select box's preset or street stands for."""
+    network = state.network()
+    if name in (presets := dict(network.presets)):
+        return presets[name]
+    if name in network.streets:
+        return hubs.junction_on(network, name)
+    return hubs.find_junction(network, name)
+
+
+def _choose_named(name: str) -> None:
+    if name != _CENTRE:
+        choose_hub(junction_named(name))
+    elif adds_hubs():
+        choose_hub(hubs.central_junction(state.network()))
+    else:
+        state.change(hubs=())
+
+
+def _choose_typed(text: str) -> None:
+    if text.strip():
+        choose_hub(hubs.find_junction(state.network(), text))
+
+
+def _option(space: state.Workspace) -> str:
+    kind = (space.name or "").strip().lower().partition(":")[0]
+    return kind if kind in (*SAMPLES, _RANDOM) else space.network.fingerprint
+
+
+def _open(option: str) -> None:
+    if option == _OTHER:
+        st.session_state["wants_other_network"] = True
+    elif option in state.workspaces():
+        state.open_network(state.workspaces()[option].network)
+    else:
+        state.open_network(choices.network_named(option), option)

@@ -1,0 +1,162 @@
+"""A study's three plots, in which a click picks a point."""
+
+import html
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from otcore.dashboard.studies.job import Job
+from otcore.studies import UNCONSTRAINED, Point, Study, description
+from otcore.studies.looks import UNCONVERGED, UNCONVERGED_COLOUR, end_labels, looks
+
+Spec = dict[str, Any]
+
+_HEIGHT = 350
+_RATIO = "path_length_ratio"
+
+
+def show(job: Job, study: Study, *, clickable: bool) -> None:
+    _legend(study, clickable)
+    points = _points(study, job.picked[:2] if clickable else None)
+    panels = {
+        "Spread of traffic": ("value", "gini"),
+        "Length of trips": ("value", _RATIO),
+        "Trade-off": (_RATIO, "gini"),
+    }
+    for column, (title, (x, y)) in zip(st.columns(3), panels.items(), strict=True):
+        spec = _spec(study, title, x, y)
+        if not clickable:
+            column.vega_lite_chart(points, spec, width="stretch")
+            continue
+        # A new key forgets the last click, so that the same point can be picked again later.
+        key = f"plot_{x}_{y}_{study.sweep.fingerprint}_{job.picked[:2]}"
+        spec["layer"].append(_targets(study))
+        pick = partial(_pick, job, key)
+        column.vega_lite_chart(points, spec, width="stretch", key=key, on_select=pick)
+
+
+def _pick(job: Job, key: str) -> None:
+    for point in st.session_state[key].selection.get("point") or ():
+        job.picked = point["series"], float(point["value"]), job.picked[2]
+
+
+def _legend(study: Study, clickable: bool) -> None:
+    entries = [
+        (look.colour, look.character, label)
+        for label, look in looks(study.sweep).items()
+        if label in study.curves
+    ]
+    entries += [(UNCONVERGED_COLOUR, "◯", UNCONVERGED)] * bool(study.unconverged)
+    entries += [("#000000", "□", "Picked")] * clickable
+    st.html(
+        " ".join(
+            f'<span style="margin-right: 1.2rem; white-space: nowrap; font-size: 0.9rem">'
+            f'<span style="color: {colour}">{character}</span> {html.escape(label)}</span>'
+            for colour, character, label in entries
+        )
+    )
+
+
+def _points(study: Study, picked: tuple[str, float] | None) -> pd.DataFrame:
+    table = pd.DataFrame(asdict(point) for curve in study.curves.values() for point in curve)
+    for measure in ("gini", _RATIO):
+        mean, spread = table[measure], table.pop(f"{measure}_sd").astype(float)
+        table[f"{measure}_low"] = mean - spread.fillna(0)
+        table[f"{measure}_high"] = mean + spread.fillna(0)
+        table[f"{measure}_text"] = list(map(_with_spread, mean, spread))
+    table["picked"] = [pair == picked for pair in zip(table["series"], table["value"], strict=True)]
+    return table
+
+
+def _with_spread(mean: float, spread: float) -> str:
+    return f"{mean:.3f}" if pd.isna(spread) else f"{mean:.3f} ± {spread:.3f}"
+
+
+def _titles(study: Study) -> dict[str, str]:
+    ratio = description.ratio_label(study.sweep)
+    return {"value": study.sweep.label, "gini": description.GINI_LABEL, _RATIO: ratio}
+
+
+def _spec(study: Study, title: str, x: str, y: str) -> Spec:
+    styles, values = looks(study.sweep), study.sweep.values
+
+    def axis(field: str) -> Spec:
+        scale: Spec = {"zero": False, "nice": False, "padding": 14 if x == "value" else 26}
+        if field == "value":
+            scale["domain"] = [values[0], values[-1]]
+        ticks = {"tickCount": 5, "format": "~g", "grid": True}
+        name = _titles(study)[field]
+        return {
+            "field": field,
+            "type": "quantitative",
+            "title": name,
+            "scale": scale,
+            "axis": ticks,
+        }
+
+    def by_series(options: list[Any]) -> Spec:
+        scale = {"domain": list(styles), "range": options}
+        return {"field": "series", "type": "nominal", "scale": scale, "legend": None}
+
+    def spread(mark: Spec, channel: str, field: str) -> Spec:
+        ends = {channel: axis(field) | {"field": f"{field}_low"}}
+        ends[f"{channel}2"] = {"field": f"{field}_high"}
+        return {"mark": mark, "encoding": colour | ends}
+
+    def ring(test: str, **mark: Any) -> Spec:
+        outline = {"type": "point", "filled": False, "opacity": 1, "strokeWidth": 1.5}
+        return {"transform": [{"filter": test}], "mark": outline | mark}
+
+    colour = {"color": by_series([look.colour for look in styles.values()])}
+    dashes = by_series([[5, 3] if label == UNCONSTRAINED else [1, 0] for label in styles])
+    whisker = {"type": "rule", "opacity": 0.35}
+    if x == "value":
+        layers = [spread({"type": "area", "opacity": 0.16}, "y", y)]
+    else:
+        layers = [spread(whisker, "x", x), spread(whisker, "y", y)]
+    layers += [
+        {"mark": "line", "encoding": colour | {"strokeDash": dashes, "order": {"field": "value"}}},
+        {
+            "mark": {"type": "point", "filled": True, "size": 55, "opacity": 1},
+            "encoding": colour | {"shape": by_series([look.shape for look in styles.values()])},
+        },
+        ring("datum.unconverged > 0", size=230, color=UNCONVERGED_COLOUR),
+        ring("datum.picked", size=260, color="#000000", shape="square"),
+    ]
+    if x != "value":
+        layers += [_label(*label) for label in end_labels(study)]
+    return {
+        "title": title,
+        "height": _HEIGHT,
+        "encoding": {"x": axis(x), "y": axis(y)},
+        "layer": layers,
+        "config": {"axis": {"labelColor": "#31333f", "titleColor": "#31333f", "titlePadding": 8}},
+    }
+
+
+def _label(point: Point, text: str, above: bool) -> Spec:
+    here = [{"field": name, "equal": getattr(point, name)} for name in ("series", "value")]
+    return {
+        "transform": [{"filter": {"and": here}}],
+        "mark": {"type": "text", "text": text, "dy": -15 if above else 16, "color": "#31333f"},
+    }
+
+
+def _targets(study: Study) -> Spec:
+    """Return unseen discs over the points, large enough to hit."""
+    names = {
+        "series": "Curve",
+        "value": study.sweep.label,
+        "gini_text": "Gini",
+        f"{_RATIO}_text": _titles(study)[_RATIO],
+        "runs": "Runs",
+    } | ({"unconverged": UNCONVERGED} if study.unconverged else {})
+    choice = {"type": "point", "fields": ["series", "value"], "toggle": False}
+    return {
+        "mark": {"type": "circle", "size": 260, "opacity": 0, "cursor": "pointer"},
+        "params": [{"name": "point", "select": choice}],
+        "encoding": {"tooltip": [{"field": field, "title": name} for field, name in names.items()]},
+    }

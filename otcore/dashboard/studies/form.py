@@ -1,0 +1,137 @@
+"""Setting a study up: a sweep of one's own, or one of the paper's."""
+
+import numpy as np
+import streamlit as st
+
+from otcore.dashboard import results, state
+from otcore.dashboard.feedback import errors_shown, plain
+from otcore.dashboard.studies import history
+from otcore.explain.wording import count
+from otcore.studies import PARAMETERS, UNCONSTRAINED, Sweep, evenly_spaced, figure_2, figure_3
+from otcore.studies.description import settings
+
+MAX_VALUES = 50
+MAX_HUBS = 500
+
+_MEANINGS = {
+    "beta": "Between 0 and 2. Below 1 traffic spreads; above 1 it gathers.",
+    "budget_fraction": "Of the unconstrained spending, up to 1.",
+    "capacity_percentile": "Of the roads in use, up to 100. Lower is stricter.",
+    "capacity": "One limit for every road. Lower is stricter.",
+    "delta": "A road of size μ costs μ^δ of the budget.",
+}
+
+
+def paper_experiments() -> None:
+    st.markdown("**The paper's experiments**")
+    experiments = {
+        "Fig. 2: capacity, on random networks": (
+            figure_2(),
+            "20 Delaunay networks of 300 junctions, 100 random origins and a central hub. "
+            "Four capacities against β.",
+        ),
+        "Fig. 3: budgets, on this network": (
+            figure_3(state.network()),
+            "A budget, and a non-linear budget with a capacity, against β over 100 random hubs. "
+            "It takes the paper's settings, not the map's, and a few minutes on a city.",
+        ),
+    }
+    for label, (sweep, meaning) in experiments.items():
+        if st.button(label, help=meaning, width="stretch", disabled=history.busy()):
+            _start(sweep)
+
+
+def own_sweep() -> None:
+    st.markdown(f"**Your own sweep** on {plain(state.network().title)}")
+    parameter = st.selectbox(
+        "Setting to vary",
+        list(PARAMETERS),
+        format_func=lambda name: PARAMETERS[name].label,
+        key="sweep_parameter",
+        persist_state="session",
+    )
+    st.caption(plain(_MEANINGS[parameter]))
+    with errors_shown():
+        first, last, steps = _range(parameter)
+        scenario = state.scenario()
+        if parameter == "delta" and not scenario.has_budget:
+            scenario = scenario.with_changes(budget_fraction=_budget_fraction())
+        hubs = _random_hubs()
+        values = evenly_spaced(first, last, steps)
+        sweep = Sweep(state.network(), scenario, parameter, values, random_hubs=hubs)
+        if st.button(
+            f"Start the sweep ({count(len(sweep.runs), 'run')})",
+            type="primary",
+            width="stretch",
+            key="sweep_start",
+            disabled=history.busy(),
+        ):
+            _start(sweep)
+        if sweep.series[0].label == UNCONSTRAINED:
+            st.info("No constraint is on. Turn one on at the Map page to compare with it.")
+        set_here = ("Hub:",) * bool(hubs) + ("Budget:",) * (not state.scenario().has_budget)
+        held = (line for line in settings(sweep) if not line.startswith(set_here))
+        st.caption(plain(f"Held as on the Map page. {' · '.join(held)}"))
+
+
+def _start(sweep: Sweep) -> None:
+    history.start(sweep)
+    st.rerun()
+
+
+def _range(parameter: str) -> tuple[float, float, int]:
+    first, last, steps = PARAMETERS[parameter].usual or _capacity_range()
+    key = f"sweep_{parameter}_{first}_{last}"
+    left, middle, right = st.columns(3, gap="xsmall")
+    stride = float(f"{(last - first) / (steps - 1):.1g}")
+    ends = [
+        column.number_input(
+            label,
+            value=float(usual),
+            step=stride,
+            format="%g",
+            key=f"{key}_{label}",
+            persist_state="session",
+        )
+        for column, label, usual in ((left, "From", first), (middle, "To", last))
+    ]
+    steps = right.number_input(
+        "Values", 2, MAX_VALUES, steps, key=f"{key}_steps", persist_state="session"
+    )
+    return ends[0], ends[1], steps
+
+
+def _capacity_range() -> tuple[float, float, int]:
+    """Return ten steps up to a size that few unconstrained roads pass."""
+    size = results.solved(state.scenario().unconstrained(), st.empty()).baseline.conductivity
+    top = float(f"{np.percentile(size[size > 0], 99):.1g}")
+    return top / 10, top, 10
+
+
+def _budget_fraction() -> float:
+    return st.slider(
+        "Budget fraction",
+        0.05,
+        1.0,
+        0.5,
+        0.05,
+        help="δ shapes a budget, and the map has none on. This one is for the sweep alone.",
+        key="sweep_budget",
+        persist_state="session",
+    )
+
+
+def _random_hubs() -> int | None:
+    if state.scenario().has_pairs:
+        return None
+    if not st.toggle(
+        "Average over random hubs",
+        help="Repeat the sweep with one random junction after another as the hub, to see how "
+        "much the result depends on it.",
+        key="sweep_random",
+        persist_state="session",
+    ):
+        return None
+    return st.number_input(
+        "Number of hubs", 2, MAX_HUBS, 10, key="sweep_hubs", persist_state="session"
+    )

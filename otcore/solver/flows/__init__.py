@@ -1,0 +1,1 @@
+"""Kirchhoff's law: elimination, its compiled kernels, and counting traffic."""

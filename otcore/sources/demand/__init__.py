@@ -1,0 +1,1 @@
+"""Reading a planner's own trips, and placing them on a network."""

@@ -1,0 +1,1 @@
+"""Archives, encodings, tables and vector layers, whatever they hold."""

@@ -1,0 +1,169 @@
+"""Coordinate reference systems: reading their names, and converting to longitude and latitude."""
+
+import ast
+import re
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike, NDArray
+from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
+
+from otcore._support.arrays import Floats
+from otcore.errors import CrsRequiredError, InputError
+from otcore.network import Note
+
+WGS84 = CRS.from_epsg(4326)
+
+#: Unlabelled coordinates that spread wider than this are more likely a local grid than a city.
+MAX_ASSUMED_DEGREES = 5.0
+#: Countries stretch one zone of a projection over its neighbours.
+_MARGIN_DEGREES = 8.0
+
+_HOW = "with --crs (in Python, crs=), such as EPSG:32619, or EPSG:4326 for longitude and latitude"
+_OLD_STYLE = re.compile(r"""init['"]?\s*[:=]\s*['"]?(epsg:\d+)""", re.IGNORECASE)
+# PROJ opens the files and URLs that these parameters name.
+_NAMES_A_FILE = re.compile(
+    r"(grids|file|init|model)\s*=(?!@null\s|@null$|@null\")|PARAMETERFILE|PROJ4_GRIDS|^\s*\{",
+    re.IGNORECASE,
+)
+
+
+def parse_crs(value: Any) -> CRS:
+    """Read an EPSG code (with or without ``EPSG:``), a PROJ string, WKT or a `pyproj.CRS`."""
+    text = str(value).strip()
+    if old_style := _OLD_STYLE.search(text):
+        text = old_style[1]
+    elif text.startswith("{'"):
+        text = _from_dictionary(text)
+    text = re.sub(r"(?i)^(?:epsg)?[\s:]*(\d+)(?:\.0)?$", r"EPSG:\1", text)
+    try:
+        crs = None if names_a_file(text) else CRS.from_user_input(text)
+    except (ProjError, ValueError):
+        crs = None
+    if crs is None or not (crs.is_geographic or crs.is_projected):
+        raise CrsRequiredError(
+            f"{text[:60]!r} is not a coordinate reference system (CRS) that can be placed on a "
+            f"map. Give its EPSG code {_HOW}."
+        )
+    return crs
+
+
+def _from_dictionary(text: str) -> str:
+    """Write the ``{'proj': 'utm', 'zone': 10}`` of early OSMnx as a PROJ string."""
+    try:
+        items = ast.literal_eval(text[:500]).items()
+    except (ValueError, SyntaxError, TypeError, AttributeError, MemoryError, RecursionError):
+        return text
+    return " ".join(f"+{k}" if v is True else f"+{k}={v}" for k, v in items if v is not False)
+
+
+def names_a_file(definition: str) -> bool:
+    """Say whether reading a CRS definition might open another file."""
+    return _NAMES_A_FILE.search(definition) is not None
+
+
+def choose_crs(xy: Floats, name: str, *, declared: Any, given: Any) -> tuple[CRS, list[Note]]:
+    """Settle which system a source's coordinates are in, and say what was assumed.
+
+    Parameters
+    ----------
+    xy
+        The coordinates, shape (n, 2).
+    name
+        What to call the source in a message.
+    declared, given
+        What the source and the user say, or None. The source's word counts first, unless it
+        cannot be true.
+    """
+    problem = "does not say which coordinate reference system (CRS) it uses"
+    if declared is not None:
+        try:
+            own = parse_crs(declared)
+        except CrsRequiredError:
+            problem = "names a coordinate reference system (CRS) that cannot be used"
+        else:
+            if not (problem := _misfit(xy, own)):
+                return own, _unused(own, given, name) + _far_from_home(xy, own, name)
+    if given is not None:
+        system = parse_crs(given)
+        if not (problem := _misfit(xy, system)):
+            return system, _far_from_home(xy, system, name)
+    elif declared is None and looks_like_degrees(xy):
+        text = f"{name} {problem}; x and y were read as longitude and latitude (EPSG:4326)."
+        return WGS84, [Note(text, warning=True)]
+    raise CrsRequiredError(
+        f"{name} {problem}: one point is ({xy[0, 0]:.8g}, {xy[0, 1]:.8g}). Give the CRS {_HOW}."
+    )
+
+
+def fits_degrees(xy: Floats) -> bool:
+    """Say whether every row could be a longitude and a latitude."""
+    return bool((np.abs(xy) <= [180, 90]).all())
+
+
+def looks_like_degrees(xy: Floats) -> bool:
+    """Say whether the rows could be a city in longitude and latitude, and too small in metres."""
+    return fits_degrees(xy) and bool(np.ptp(xy, axis=0).max() <= MAX_ASSUMED_DEGREES)
+
+
+def to_lonlat(xy: ArrayLike, crs: Any) -> Floats:
+    """Convert rows of (x, y), easting first, to rows of longitude and latitude in WGS 84."""
+    system = crs if isinstance(crs, CRS) else parse_crs(crs)
+    points = lonlat = np.asarray(xy, dtype=np.float64).reshape(-1, 2)
+    if not system.equals(WGS84, ignore_axis_order=True):
+        try:
+            transformer = Transformer.from_crs(system, WGS84, always_xy=True)
+            lonlat = np.column_stack(transformer.transform(*points.T))
+        except ProjError:
+            raise InputError(
+                f"{system.name} cannot be converted to longitude and latitude. Give another CRS."
+            ) from None
+    outside = np.flatnonzero(~(np.abs(lonlat) <= [180, 90]).all(axis=1))
+    if len(outside):
+        x, y = points[outside[0]]
+        raise CrsRequiredError(
+            f"The point ({x:.8g}, {y:.8g}) is not on the globe in {system.name}. Check that x "
+            f"and y are not swapped, or give the right CRS {_HOW}."
+        )
+    return lonlat
+
+
+def shapes_to_lonlat(shapes: NDArray[Any], crs: Any) -> NDArray[Any]:
+    """Convert an array of Shapely geometries, in which None stays None and heights are kept."""
+    points = shapely.get_coordinates(shapes, include_z=True)
+    points[:, :2] = to_lonlat(points[:, :2], crs)
+    return shapely.set_coordinates(shapes.copy(), points)
+
+
+def _misfit(xy: Floats, system: CRS) -> str:
+    """Say why the coordinates cannot be in this system, or return ""."""
+    unknown = "so its reference system (CRS) is unknown"
+    if system.is_projected:
+        in_degrees = len(xy) > 1 and looks_like_degrees(xy)
+        return f"should be in {system.name} but looks like degrees, {unknown}" * in_degrees
+    if fits_degrees(xy):
+        return ""
+    swapped = " (or longitude and latitude are swapped)" * fits_degrees(xy[:, ::-1])
+    return f"should be in degrees but is not, {unknown}{swapped}"
+
+
+def _far_from_home(xy: Floats, system: CRS, name: str) -> list[Note]:
+    """Warn of a place that the system is not made for, which is the mark of a wrong code."""
+    if system.area_of_use is None:
+        return []
+    west, south, east, north = system.area_of_use.bounds
+    lon, lat = to_lonlat(np.median(xy, axis=0), system)[0]
+    width = (east - west) % 360 or 360  # an area may span the 180th meridian
+    across = (lon - west + _MARGIN_DEGREES) % 360 <= width + 2 * _MARGIN_DEGREES
+    if across and south - _MARGIN_DEGREES <= lat <= north + _MARGIN_DEGREES:
+        return []
+    text = f"In {system.name}, {name} lies at latitude {lat:.1f}, longitude {lon:.1f}"
+    return [Note(f"{text}, far from the area that this CRS is made for. Check the CRS.", True)]
+
+
+def _unused(own: CRS, given: Any, name: str) -> list[Note]:
+    if given is None or parse_crs(given).equals(own, ignore_axis_order=True):
+        return []
+    return [Note(f"{name} says that it is in {own.name}, so the CRS you gave was not used.", True)]

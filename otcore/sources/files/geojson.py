@@ -1,0 +1,80 @@
+"""GeoJSON, read without GDAL, which would fetch a CRS that the file gives as a link."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from shapely.geometry import shape
+
+from otcore.errors import InputError
+from otcore.network import Note
+from otcore.sources import limits
+from otcore.sources.files.inputs import InputFile
+from otcore.sources.files.json_files import MALFORMED, read_json
+from otcore.sources.roads.draft import Shapes
+
+
+def read_geojson(file: InputFile) -> tuple[pd.DataFrame, Shapes, str, list[Note]]:
+    """Return the features' properties and geometries, the file's CRS, and what was assumed."""
+    limits.check_road_pieces(file.count(b'"Feature"'))
+    document, notes = read_json(file, "GeoJSON")
+    if isinstance(document, list):
+        document = {"features": document}
+    features = _features(document, file.name)
+    limits.check_road_pieces(len(features))
+    shapes = np.empty(len(features), dtype=object)
+    rows = []
+    for index, feature in enumerate(features):
+        try:
+            shapes[index] = _geometry(feature.get("geometry"))
+            rows.append(dict(feature.get("properties") or {}))
+        except (*MALFORMED, shapely.errors.ShapelyError):
+            raise InputError(
+                f"{file.name}, feature {index + 1} is not valid GeoJSON. Correct or delete it."
+            ) from None
+    return pd.DataFrame(rows, index=range(len(rows))), shapes, _crs(document), notes
+
+
+def _features(document: dict[str, Any], name: str) -> list[Any]:
+    features = document.get("features")
+    if document.get("type") == "Feature":
+        return [document]
+    if "coordinates" in document or "geometries" in document:
+        return [{"geometry": document}]
+    if not isinstance(features, list) or "geometryType" in document:
+        raise InputError(
+            f"{name} is JSON but not GeoJSON. Export it as GeoJSON or as a GeoPackage."
+        )
+    return features
+
+
+def _geometry(value: Any) -> Any:
+    if not value:
+        return None
+    if value["type"] == "LineString":
+        return _line(value["coordinates"])
+    if value["type"] == "MultiLineString":
+        return shapely.MultiLineString(list(filter(None, map(_line, value["coordinates"]))))
+    if value["type"] == "GeometryCollection":
+        return shapely.GeometryCollection(list(filter(None, map(_geometry, value["geometries"]))))
+    return shape(value)
+
+
+def _line(points: list[Any]) -> Any:
+    """Keep heights only if every point has one. A fourth number is a measure, and is dropped."""
+    if len(points) < 2:
+        return None
+    width = 3 if all(len(point) > 2 and point[2] is not None for point in points) else 2
+    coordinates = np.array([point[:width] for point in points], dtype=np.float64)
+    if not np.isfinite(coordinates[:, :2]).all():
+        raise ValueError(points)
+    return shapely.linestrings(coordinates)
+
+
+def _crs(document: dict[str, Any]) -> str:
+    """Return the CRS that GeoJSON of before 2016 may name; it is WGS 84 otherwise."""
+    member = document.get("crs")
+    if isinstance(member, dict) and isinstance(properties := member.get("properties"), dict):
+        member = properties.get("name") or properties.get("code") or "a link"
+    return str(member or "EPSG:4326")

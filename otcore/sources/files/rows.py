@@ -1,0 +1,143 @@
+"""Turn the bytes of a CSV or xlsx file into rows of cells that remember their line."""
+
+import codecs
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain
+from typing import Any
+
+from otcore.errors import InputError, LimitError, OtcoreError
+from otcore.sources.files.encodings import STRAY_BYTES
+
+#: A workbook knows which of its cells are numbers, so those are never parsed from text.
+Cell = str | float
+Row = tuple[int, list[Cell]]
+
+MAX_WORKBOOK_BYTES = 300 * 2**20
+MAX_WORKBOOK_CELLS = 30_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # starts like UTF-16's mark, so it is tried first
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_END = "\x00"  # `decode` lets no such character through
+_SAVE_AGAIN = "Save it again as CSV (UTF-8) or as .xlsx."
+
+
+def decode(data: bytes, name: str) -> tuple[str, bool]:
+    """Return a file's text, and whether Windows-1252 had to be assumed."""
+    encoding = next((code for mark, code in _MARKS if data.startswith(mark)), None)
+    encoding = encoding or _unmarked_utf16(data)
+    assumed = False
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"{name} is cut short or damaged. {_SAVE_AGAIN}") from None
+        text, assumed = data.decode("utf-8", errors=STRAY_BYTES), True
+    text = text.rstrip("\x00\x1a")
+    if _CONTROL.search(text):
+        raise InputError(f"{name} is not a text table. {_SAVE_AGAIN}")
+    return text.replace("\ufeff", ""), assumed
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    start = data[:400]
+    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if high_bytes.count(0) > 0.7 * len(high_bytes):
+            return encoding
+    return None
+
+
+def text_rows(text: str, separator: str, name: str) -> Iterator[Row]:
+    """Yield the rows of delimited text that are not empty."""
+    # One WKT cell can be longer than the default limit, which is process-wide: only raise it.
+    csv.field_size_limit(max(csv.field_size_limit(), 2**31 - 1))
+    lines = chain(io.StringIO(text, newline=None), [_END])
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    line = 1
+    for cells in reader:
+        if cells == [_END]:
+            return
+        if cells and cells[-1].endswith(_END):
+            raise InputError(
+                f'{name}, line {line}: a quotation mark (") is never closed. '
+                "Close it, or export the file again if it was cut short."
+            )
+        trimmed: list[Cell] = [cell.strip() for cell in cells]
+        if any(trimmed):
+            yield line, trimmed
+        line = reader.line_num + 1
+
+
+def workbook_rows(data: bytes, name: str) -> Iterator[tuple[str, Iterator[Row]]]:
+    """Yield the title and the rows of each visible sheet."""
+    import openpyxl
+
+    with _workbook_errors(name), warnings.catch_warnings():
+        _check_workbook(data, name)
+        warnings.simplefilter("ignore", UserWarning)  # about styles, which are not read
+        book = openpyxl.load_workbook(
+            io.BytesIO(data), read_only=True, data_only=True, keep_links=False
+        )
+    for sheet in book.worksheets:
+        if sheet.sheet_state == "visible":
+            yield sheet.title, _sheet_rows(sheet, name)
+
+
+def _check_workbook(data: bytes, name: str) -> None:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        # zipfile stops at the declared sizes, so they can be trusted as an upper bound.
+        size = sum(member.file_size for member in archive.infolist())
+        if size > MAX_WORKBOOK_BYTES:
+            raise LimitError(
+                f"{name} unpacks to {size / 2**20:,.0f} MB; the limit for a workbook is "
+                f"{MAX_WORKBOOK_BYTES / 2**20:,.0f} MB. Save the sheet that you need as CSV."
+            )
+        for member in archive.infolist():
+            with archive.open(member) as stream:
+                start = stream.read(4096).replace(b"\x00", b"")
+            # openpyxl refuses entities too, through defusedxml, unless that is switched off.
+            if b"<!DOCTYPE" in start and member.filename.endswith((".xml", ".rels")):
+                raise InputError(f"{name} declares XML entities, which are not read. {_SAVE_AGAIN}")
+
+
+def _sheet_rows(sheet: Any, name: str) -> Iterator[Row]:
+    sheet.reset_dimensions()  # many programs write a wrong size, which would hide rows
+    seen = 0
+    with _workbook_errors(name):
+        for line, values in enumerate(sheet.iter_rows(values_only=True), start=1):
+            seen += max(len(values), 10)
+            if seen > MAX_WORKBOOK_CELLS:
+                raise LimitError(
+                    f"{name} has a sheet of over {MAX_WORKBOOK_CELLS:,} cells, which is the "
+                    "limit. Delete the rows and columns that you do not need."
+                )
+            cells = [_cell(value) for value in values]
+            if any(cell != "" for cell in cells):
+                yield line, cells
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, float):
+        return value
+    return "" if value is None else str(value).strip()
+
+
+@contextmanager
+def _workbook_errors(name: str) -> Iterator[None]:
+    try:
+        yield
+    except OtcoreError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
+        raise InputError(f"{name} is damaged or is not an Excel workbook. {_SAVE_AGAIN}") from error

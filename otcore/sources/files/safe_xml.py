@@ -1,0 +1,85 @@
+"""The one way to read XML: decoded however it was saved, and refused if it declares entities."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+from xml.etree.ElementTree import ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import DefusedXMLParser
+
+from otcore.errors import InputError
+from otcore.network import Note
+from otcore.sources.files.encodings import STRAY_BYTES
+from otcore.sources.files.inputs import InputFile, damaged
+
+_CHUNK = 65536
+_DECLARED = re.compile(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+#: By a file's first bytes. UTF-32's mark starts like UTF-16's, so it is tried first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    b"<\x00": "utf-16-le",
+    b"\x00<": "utf-16-be",
+}
+
+
+class _RootReached(Exception):
+    """Nothing can be declared from here on."""
+
+
+class _StopAtRoot:
+    def start(self, *_: Any) -> None:
+        raise _RootReached
+
+
+def xml_text(file: InputFile) -> tuple[Iterator[str], list[Note]]:
+    """Return a file's text in chunks that any parser may be fed, and what was assumed."""
+    encoding = _encoding(file)
+    _refuse_entities(file, encoding)
+    note = Note(f"Text in {file.name} that is not UTF-8 was read as Windows-1252.")
+    return _chunks(file, encoding), [] if encoding else [note]
+
+
+def _encoding(file: InputFile) -> str | None:
+    """Believe the bytes before the declaration, which an editor leaves as it was on saving."""
+    start = next(file.blocks(), b"")
+    if marked := next((code for mark, code in _MARKS.items() if start.startswith(mark)), None):
+        return marked
+    with suppress(UnicodeError):
+        for _ in codecs.iterdecode(file.blocks(), "utf-8"):
+            pass
+        return "utf-8"
+    declared = _DECLARED.search(start[:200])
+    return declared[1].decode() if declared and b"utf" not in declared[1].lower() else None
+
+
+def _chunks(file: InputFile, encoding: str | None) -> Iterator[str]:
+    errors = "replace" if encoding else STRAY_BYTES
+    with file.path.open(encoding=encoding or "utf-8", errors=errors) as stream:
+        chunk = stream.read(_CHUNK).lstrip("\ufeff \t\n")
+        while chunk:
+            yield chunk.rstrip("\x00\x1a")  # old tools pad or mark the end of a file with these
+            chunk = stream.read(_CHUNK)
+
+
+def _refuse_entities(file: InputFile, encoding: str | None) -> None:
+    """Refuse entities, which can name other files or expand without end."""
+    parser = DefusedXMLParser(target=_StopAtRoot())
+    try:
+        for chunk in _chunks(file, encoding):
+            parser.feed(chunk)
+        parser.close()
+    except _RootReached:
+        return
+    except DefusedXmlException:
+        raise InputError(
+            f"{file.name} declares XML entities, which are not read for safety. "
+            "Remove its <!DOCTYPE> section, or export it again."
+        ) from None
+    except (ParseError, LookupError, ValueError):
+        raise damaged(file.name, "XML in the encoding that it declares") from None

@@ -1,0 +1,1 @@
+"""A reader for each road format, and the one cleaning step."""

@@ -1,0 +1,140 @@
+"""networkx graphs, from OSMnx or made by hand."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import shapely
+
+from otcore._support.arrays import Floats
+from otcore.errors import InputError
+from otcore.network import OSM_CREDIT, Note
+from otcore.sources import limits
+from otcore.sources.files.crs import WGS84, choose_crs, shapes_to_lonlat, to_lonlat
+from otcore.sources.roads import attributes
+from otcore.sources.roads.draft import Draft, Shapes, counted, road_table
+
+Attributes = Mapping[str, Any]
+Edge = tuple[Any, Any, Attributes]
+
+_COORDINATES = (("x", "y"), ("lon", "lat"), ("longitude", "latitude"), ("lng", "lat"))
+
+
+def read_graph(graph: nx.Graph, *, crs: Any = None) -> Draft:
+    """Read any kind of networkx graph. Edges need a ``length``, or nodes ``x`` and ``y``."""
+    limits.check_road_pieces(graph.number_of_edges())
+    return draft_from_parts(graph.graph, graph.nodes, list(graph.edges(data=True)), "Network", crs)
+
+
+def draft_from_parts(
+    header: Attributes, nodes: Mapping[Any, Attributes], edges: Sequence[Edge], name: str, crs: Any
+) -> Draft:
+    """Read a graph's own attributes, its nodes and its edges; `name` is the title by default."""
+    title = attributes.parse_name(header.get("name"))
+    title = name if title in ("", "unnamed") else title
+    if not edges:
+        raise InputError(f"{title} has no edges. Choose a graph with at least one road.")
+    used = list(dict.fromkeys(end for edge in edges for end in edge[:2]))
+    number = {node: index for index, node in enumerate(used)}
+    if len(set(map(str, used))) < len(used):
+        raise InputError(f"Two nodes of {title} have ids that read alike. Give each its own id.")
+    rows = [edge[2] for edge in edges]
+    draft = Draft(
+        road_table([number[e[0]] for e in edges], [number[e[1]] for e in edges], **_columns(rows)),
+        used,
+        None,
+        title=title,
+    )
+    _place(draft, [nodes.get(node, {}) for node in used], rows, header.get("crs"), crs)
+
+    if "osmnx" in str(header.get("created_with")).lower() or "osmid" in rows[0]:
+        draft.credit = OSM_CREDIT
+        # Early OSMnx has no flag, but only simplifying gives edges a geometry.
+        drawn = any("geometry" in row for row in rows)
+        draft.simplify = not (drawn or attributes.parse_flag(header.get("simplified")))
+    if unused := len(nodes.keys() - number.keys()):
+        draft.notes.append(Note(f"Dropped {counted(unused, 'node')} that no road reaches."))
+    return draft
+
+
+def _columns(rows: Sequence[Attributes]) -> dict[str, Any]:
+    def column(parse: Callable[[Any], Any], *keys: str) -> list[Any]:
+        present = [key for key in keys if any(key in row for row in rows)] or [keys[0]]
+        return attributes.parse_each((row.get(present[0]) for row in rows), parse)
+
+    return {
+        "length": [_number(row.get("length"), "length") for row in rows],
+        "name": column(attributes.parse_name, "name"),
+        "highway": column(attributes.parse_class, "highway"),
+        "lanes": column(attributes.parse_lanes, "lanes"),
+        "speed": column(attributes.parse_speed, "maxspeed", "speed_kph", "speed_kmph", "speed"),
+        "oneway": column(attributes.parse_flag, "oneway"),
+    }
+
+
+def _place(
+    draft: Draft, nodes: Sequence[Attributes], rows: Sequence[Attributes], declared: Any, given: Any
+) -> None:
+    """Fill in the draft's positions and lines, if the nodes have coordinates."""
+    keys = next((k for k in _COORDINATES if any(k[0] in n and k[1] in n for n in nodes)), None)
+    if keys is None:
+        return
+    xy = _positions(draft, nodes, keys)
+    if keys != ("x", "y"):
+        declared = WGS84
+    declared = None if attributes.is_blank(declared) else declared
+    system, notes = choose_crs(xy, draft.title, declared=declared, given=given)
+    draft.lonlat = to_lonlat(xy, system)
+    draft.roads["line"] = shapes_to_lonlat(parse_lines([r.get("geometry") for r in rows]), system)
+    draft.notes += notes
+
+
+def _positions(draft: Draft, nodes: Sequence[Attributes], keys: tuple[str, str]) -> Floats:
+    xy = np.array([[_number(node.get(key), key) for key in keys] for node in nodes])
+    missing = np.flatnonzero(~np.isfinite(xy).all(axis=1))
+    if len(missing):
+        assert draft.node_ids is not None
+        raise InputError(
+            f"In {draft.title}, node {draft.node_ids[missing[0]]} has no coordinates "
+            f"({len(missing):,} in all). Give every node its {keys[0]} and {keys[1]}."
+        )
+    return xy
+
+
+def parse_wkt(texts: Sequence[str | None]) -> Shapes:
+    """Return geometries, with None for what is not WKT. PostGIS's ``SRID=…;`` is passed over."""
+    bare = [text.rpartition(";")[2] if text else None for text in texts]
+    try:
+        # As objects, or NumPy would pad every text to the length of the longest.
+        with np.errstate(invalid="ignore", over="ignore"):
+            return shapely.from_wkt(np.array(bare, dtype=object), on_invalid="ignore")
+    except NotImplementedError:
+        raise InputError(
+            "Some shapes are arcs, which WKT columns may not hold. Convert them to straight "
+            "segments, or save the roads as a GeoPackage."
+        ) from None
+
+
+def parse_lines(values: Sequence[Any]) -> Shapes:
+    """Return LineStrings from geometries or WKT, with None for whatever is not one line."""
+    lines = parse_wkt([value if isinstance(value, str) else None for value in values])
+    for index, value in enumerate(values):
+        if isinstance(value, shapely.Geometry):
+            lines[index] = value
+    multiple = shapely.get_type_id(lines) == shapely.GeometryType.MULTILINESTRING
+    lines[multiple] = shapely.line_merge(lines[multiple])
+    lines[shapely.get_num_points(lines) < 2] = None
+    return lines
+
+
+def _number(value: Any, what: str) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError):
+        if attributes.is_blank(value):
+            return math.nan
+        raise InputError(
+            f"The graph has {what} {str(value)[:40]!r}, which is not a number. Correct it."
+        ) from None

@@ -1,0 +1,1 @@
+"""OpenStreetMap's own formats, and which of its ways are roads."""
