@@ -17,8 +17,8 @@ from scipy.sparse.linalg import splu
 
 import otcore
 from otcore import Budget, Capacity, Demand, Network
+from otcore._support.text import number
 from otcore.dashboard.warm_up import warm_up
-from otcore.explain.wording import number
 
 BETA = 1.5
 PLAIN_COLUMNS = 256

@@ -5,81 +5,23 @@
 >>> result = otcore.compare(network, otcore.Scenario(beta=1.5, capacity_percentile=80))
 >>> result.constrained.gini < result.baseline.gini
 True
+
+The public names are listed in `__init__.pyi`. Each is imported when it is first used.
 """
 
-from typing import TYPE_CHECKING, Any
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
 
-from otcore.cache import BoundedCache
-from otcore.comparison import Comparison, compare
-from otcore.constraints import Budget, Capacity, Constraint
-from otcore.demand import Demand, TripTable
-from otcore.errors import (
-    Cancelled,
-    CrsRequiredError,
-    DownloadError,
-    InputError,
-    LimitError,
-    OtcoreError,
-)
-from otcore.hubs import central_junction, find_junction
-from otcore.network import Network
-from otcore.progress import Progress
-from otcore.project import Project, load_project, save_project
-from otcore.routes import road_users, trace_origin, trip_lengths
-from otcore.scenario import Edit, Scenario
-from otcore.solution import Solution
-from otcore.solver.dynamics import Frame
-from otcore.solving import solve
-from otcore.sources.load import load_network
-from otcore.sources.samples import delaunay
-from otcore.studies import Study, Sweep, run_sweep
+import lazy_loader
 
-if TYPE_CHECKING:
-    from otcore.sources.demand.reading import read_demand
+__version__ = "0.2.0"
 
-__all__ = [
-    "BoundedCache",
-    "Budget",
-    "Cancelled",
-    "Capacity",
-    "Comparison",
-    "Constraint",
-    "CrsRequiredError",
-    "Demand",
-    "DownloadError",
-    "Edit",
-    "Frame",
-    "InputError",
-    "LimitError",
-    "Network",
-    "OtcoreError",
-    "Progress",
-    "Project",
-    "Scenario",
-    "Solution",
-    "Study",
-    "Sweep",
-    "TripTable",
-    "central_junction",
-    "compare",
-    "delaunay",
-    "find_junction",
-    "load_network",
-    "load_project",
-    "read_demand",
-    "road_users",
-    "run_sweep",
-    "save_project",
-    "solve",
-    "trace_origin",
-    "trip_lengths",
-]
+_public, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 
 def __getattr__(name: str) -> Any:
-    # Reading demand needs GeoPandas and GDAL, which would slow every import.
-    if name == "read_demand":
-        from otcore.sources.demand.reading import read_demand
-
-        return read_demand
-    raise AttributeError(f"module 'otcore' has no attribute {name!r}")
+    # `import otcore` is enough to reach a submodule, as in `otcore.studies.figure_2`.
+    if name.isidentifier() and find_spec(f"{__name__}.{name}"):
+        return import_module(f"{__name__}.{name}")
+    return _public(name)

@@ -13,7 +13,7 @@ from otcore.cache import BoundedCache
 from otcore.constraints import AnyConstraint, Budget, Capacity
 from otcore.demand import Demand
 from otcore.errors import InputError
-from otcore.hubs import central_junction
+from otcore.hubs import hub_junctions
 from otcore.network import Network
 from otcore.progress import OnProgress
 from otcore.scenario import Scenario
@@ -192,16 +192,6 @@ def compare(
     return Comparison(
         network, scenario, hubs, baseline, constrained, level, capacity, budget, cut_off
     )
-
-
-def hub_junctions(network: Network, scenario: Scenario) -> tuple[int, ...]:
-    """Return the junction numbers of a scenario's hubs."""
-    if scenario.has_pairs:
-        return ()
-    for hub in scenario.hubs:
-        if hub not in network.node_index:
-            raise InputError(f"{network.title} has no junction {hub!r}. Choose another hub.")
-    return tuple(network.node_index[hub] for hub in scenario.hubs) or (central_junction(network),)
 
 
 def build_demand(network: Network, scenario: Scenario, hubs: tuple[int, ...]) -> Demand:

@@ -9,6 +9,7 @@ from scipy.sparse import csgraph
 from otcore._support import geo
 from otcore.errors import InputError
 from otcore.network import Network
+from otcore.scenario import Scenario
 
 #: A point further than this from every junction is taken for a mistake.
 MAX_SNAP_METRES = 5000
@@ -34,6 +35,16 @@ def central_junction(network: Network) -> int:
         totals = csgraph.dijkstra(network.adjacency, indices=finalists)[:, members].sum(axis=1)
         _centres[network] = int(finalists[totals.argmin()])
     return _centres[network]
+
+
+def hub_junctions(network: Network, scenario: Scenario) -> tuple[int, ...]:
+    """Return the junction numbers of a scenario's hubs."""
+    if scenario.has_pairs:
+        return ()
+    for hub in scenario.hubs:
+        if hub not in network.node_index:
+            raise InputError(f"{network.title} has no junction {hub!r}. Choose another hub.")
+    return tuple(network.node_index[hub] for hub in scenario.hubs) or (central_junction(network),)
 
 
 def find_junction(network: Network, text: str) -> int:

@@ -5,8 +5,8 @@ from dataclasses import fields
 from typing import Any
 
 from otcore._support.arrays import as_indices
-from otcore.comparison import hub_junctions
 from otcore.errors import InputError
+from otcore.hubs import hub_junctions
 from otcore.network import Network
 from otcore.scenario import Edit, Scenario
 

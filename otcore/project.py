@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from otcore._support.paths import write_atomically
+from otcore.choices import PROJECT_EXTENSION
 from otcore.demand import TripTable
 from otcore.errors import InputError, LimitError
 from otcore.network import Network
@@ -23,7 +24,6 @@ from otcore.scenario import Scenario
 from otcore.sources.limits import MAX_JUNCTIONS, MAX_UPLOAD_BYTES, MEGABYTE
 from otcore.sources.network_json import network_from_dict, network_to_dict
 
-PROJECT_EXTENSION = ".otcore"
 FORMAT_VERSION = 1
 
 MAX_PROJECT_BYTES = MAX_UPLOAD_BYTES

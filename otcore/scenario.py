@@ -8,12 +8,9 @@ from numbers import Integral
 from typing import Any
 
 from otcore._support.arrays import as_indices, positive
+from otcore.choices import CAPACITY_BASES, METHODS, METRICS
 from otcore.demand import TripTable
 from otcore.errors import InputError
-from otcore.solving import check_model
-
-METRICS = ("length", "time")
-CAPACITY_BASES = ("road", "lanes", "class")
 
 # Each number's name in messages, and its range. The ranges keep every power of it finite.
 _NUMBERS = {
@@ -159,6 +156,18 @@ class Scenario:
             return cls(**{**values, **nested})
         except (TypeError, AttributeError) as error:
             raise InputError(f"This is not a scenario that otcore wrote: {error}.") from error
+
+
+def check_model(beta: float, method: str) -> None:
+    """Raise unless β and the method are ones that `solve` takes."""
+    try:
+        valid = positive(beta, "beta") < 2
+    except InputError:
+        valid = False
+    if not valid:
+        raise InputError(f"beta must be above 0 and below 2, not {beta!r}.")
+    if method not in METHODS:
+        raise InputError(f"The method must be {' or '.join(METHODS)}, not {method!r}.")
 
 
 def _number(name: str, value: Any) -> float:

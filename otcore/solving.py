@@ -13,14 +13,13 @@ from otcore.demand import Demand
 from otcore.errors import InputError
 from otcore.network import Network
 from otcore.progress import OnProgress, Progress, notify
+from otcore.scenario import check_model
 from otcore.solution import Solution
 from otcore.solver import dynamics, fast
 from otcore.solver.dynamics import Frame
 from otcore.solver.flows.kirchhoff import Kirchhoff
 from otcore.solver.flows.traffic import count_traffic
 from otcore.solver.problem import Problem, Run
-
-METHODS = ("fast", "dynamics")
 
 # The share of the progress bar that the steps fill; counting traffic fills the rest.
 _STEPS_SHARE = 0.7
@@ -79,7 +78,7 @@ def solve(
     to classical mechanics", Physical Review Letters 133, 057401 (2024).
     """
     check_model(beta, method)
-    capacity, budgets, curves = _sort(constraints, network.n_edges, method)
+    capacity, budgets, curves = _split_constraints(constraints, network.n_edges, method)
     _check_reachable(network, demand, capacity > 0)
     module = fast if method == "fast" else dynamics
     max_steps = module.MAX_STEPS if max_iterations is None else max_iterations
@@ -144,19 +143,7 @@ def solve(
     return solution
 
 
-def check_model(beta: float, method: str) -> None:
-    """Raise unless β and the method are ones that `solve` takes."""
-    try:
-        valid = positive(beta, "beta") < 2
-    except InputError:
-        valid = False
-    if not valid:
-        raise InputError(f"beta must be above 0 and below 2, not {beta!r}.")
-    if method not in METHODS:
-        raise InputError(f"The method must be {' or '.join(METHODS)}, not {method!r}.")
-
-
-def _sort(
+def _split_constraints(
     constraints: Iterable[AnyConstraint], n_edges: int, method: str
 ) -> tuple[Floats, tuple[Budget, ...], tuple[Constraint, ...]]:
     capacity = np.full(n_edges, np.inf)

@@ -22,13 +22,14 @@ import pyogrio
 import shapely
 
 from otcore._support.paths import write_atomically
+from otcore.choices import SAMPLES
 from otcore.network import OSM_CREDIT, Network
 from otcore.sources.network_json import network_to_dict
 from otcore.sources.roads.attributes import parse_each, parse_name
 from otcore.sources.roads.cleaning import clean
 from otcore.sources.roads.draft import Draft, draft_of, road_table
 from otcore.sources.roads.graphs import read_graph
-from otcore.sources.samples import SAMPLE_FOLDER, SAMPLES
+from otcore.sources.samples import SAMPLE_FOLDER
 
 WHEELS = ("aequilibrae==1.7.2", "nrel.hive==1.3.1")
 HIVE = "nrel/hive/resources/scenarios"

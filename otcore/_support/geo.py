@@ -19,6 +19,15 @@ def to_cartesian(lon: ArrayLike, lat: ArrayLike) -> Floats:
     return EARTH_RADIUS * np.stack(unit, axis=-1)
 
 
+def metres_per_degree(lat: ArrayLike) -> Floats:
+    """Return the metres in a degree east and north, at the mean of some latitudes.
+
+    Times this, longitude and latitude are a flat map that is close enough across a city.
+    """
+    squeeze = np.cos(np.radians(np.mean(np.asarray(lat))))
+    return METRES_PER_DEGREE * np.array([squeeze, 1.0])
+
+
 def distance(lon1: ArrayLike, lat1: ArrayLike, lon2: ArrayLike, lat2: ArrayLike) -> Floats:
     """Return great-circle distances in metres."""
     phi1, phi2 = np.radians(lat1), np.radians(lat2)

@@ -4,10 +4,11 @@ import argparse
 import re
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
+from importlib import import_module
 from typing import Any, NoReturn
 
-from otcore.cli import app, fetch, solve, sweep
+from otcore import __version__
+from otcore.cli.flags import add_commands
 from otcore.errors import OtcoreError
 
 
@@ -26,19 +27,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = _Parser(
         prog="otcore", description="Constrained optimal-transport traffic on road networks."
     )
-    parser.add_argument("--version", action="version", version=f"otcore {version('otcore')}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for command in (app, solve, fetch, sweep):
-        command.add_parser(commands)
+    parser.add_argument("--version", action="version", version=f"otcore {__version__}")
+    add_commands(parser)
     args = parser.parse_args(argv)
-    if "run" not in args:
+    if args.command is None:
         parser.print_help()
         return 0
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows console may have no β
             stream.reconfigure(errors="replace")
     try:
-        return args.run(args)
+        return import_module(f"otcore.cli.{args.command}").run(args)
     except OtcoreError as error:
         print(f"otcore: {' '.join(str(error).split())}", file=sys.stderr)
         return 1

@@ -4,25 +4,10 @@ import argparse
 import os
 import socket
 import threading
-from typing import Any
 
 from otcore._support.paths import APP_ROOT
 from otcore.dashboard.warm_up import warm_up
 from otcore.errors import InputError
-
-
-def add_parser(commands: Any) -> None:
-    parser = commands.add_parser("app", help="open the dashboard in a browser")
-    parser.add_argument("--port", type=int, metavar="N", help="default: the first free from 8501")
-    parser.add_argument(
-        "--host",
-        default="127.0.0.1",
-        metavar="H",
-        help="default: 127.0.0.1, this machine only. With 0.0.0.0, anyone who can reach this "
-        "machine can use the app: it has no log-in",
-    )
-    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:

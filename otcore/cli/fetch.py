@@ -3,7 +3,7 @@
 import argparse
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from otcore._support.geo import read_degrees
 from otcore._support.paths import write_atomically
@@ -12,22 +12,6 @@ from otcore.errors import InputError
 
 if TYPE_CHECKING:
     from otcore.sources.download import Area
-
-
-def add_parser(commands: Any) -> None:
-    parser = commands.add_parser("fetch", help="download a road network from OpenStreetMap")
-    where = parser.add_mutually_exclusive_group(required=True).add_argument
-    where("--place", metavar="TEXT", help='a name, such as "Grenoble, France"')
-    where("--point", metavar="LAT,LON", help="the centre of a circle")
-    where("--bbox", metavar="W,S,E,N", help="a box, in degrees")
-    add = parser.add_argument
-    add("--radius", type=float, metavar="M", help="metres around a point (default: 2000)")
-    add("--match", type=int, default=1, metavar="N", help="take the name's Nth match")
-    options.add_road_arguments(parser)
-    add("--refresh", action="store_true", help="download again, although a copy is stored")
-    add("--yes", action="store_true", help="do not ask before a large download")
-    add("--out", required=True, metavar="FILE.graphml")
-    parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:

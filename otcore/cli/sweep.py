@@ -12,6 +12,7 @@ from typing import Any
 
 from otcore._support.paths import write_atomically
 from otcore.cli import options
+from otcore.cli.flags import scenario as scenario_flags
 from otcore.errors import InputError
 from otcore.progress import OnProgress, Progress
 from otcore.studies import (
@@ -26,49 +27,8 @@ from otcore.studies import (
 )
 from otcore.studies.parameters import evenly_spaced, parse_values
 
-_EXAMPLES = """examples:
-  otcore sweep denver --vary budget-fraction --random-hubs 20 -o runs.csv --figure study.png
-  otcore sweep denver --vary beta --values 0.5,1,1.5 --capacity-percentile 80
-  otcore sweep --paper fig2 --figure fig2.pdf
-  otcore sweep la-serena --paper fig3 --scheduler tcp://127.0.0.1:8786
-
-To resume a sweep that was interrupted, give the same command again."""
-
 # The paper leaves these open. It fixes everything else that describes a scenario.
 _OPEN_IN_PAPER = ("seed", "trips_per_origin", "method")
-
-
-def add_parser(commands: Any) -> None:
-    parser = commands.add_parser(
-        "sweep",
-        help="solve a range of one setting, or one of the paper's experiments",
-        description="Solve a range of one setting, and print the Gini and the path-length ratio.",
-        usage="%(prog)s [NETWORK ...] (--vary SETTING | --paper {fig2,fig3}) [options]",
-        epilog=_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
-    add = (group := parser.add_argument_group("the sweep")).add_argument
-    either = group.add_mutually_exclusive_group(required=True).add_argument
-    names = [name.replace("_", "-") for name in PARAMETERS]
-    either("--vary", choices=names, metavar="SETTING", help=", ".join(names))
-    either("--paper", choices=("fig2", "fig3"), help="fig2 makes its own networks")
-    add("--values", metavar="LIST", help="0.5,1,1.5 or FIRST:LAST:COUNT; with --paper, of beta")
-    add("--random-hubs", type=int, metavar="N", help="repeat it for N random hubs")
-    add("--networks", type=int, metavar="N", help="fig2: how many networks (default: 20)")
-    add("--all-roads", action="store_true", help="fig2: percentiles of all roads, used or not")
-
-    add = parser.add_argument_group("output").add_argument
-    add("-o", "--output", type=Path, metavar="CSV", help="every run (default: sweep-ID.csv)")
-    add("--summary", type=Path, metavar="CSV", help="means and standard deviations")
-    add("--figure", type=Path, metavar="FILE", help="the plots, as .png, .svg or .pdf")
-
-    either = parser.add_argument_group("where to run").add_mutually_exclusive_group().add_argument
-    either("--workers", type=int, metavar="N", help="local cores to use (default: all)")
-    either("--scheduler", metavar="ADDRESS", help="a Dask scheduler; needs the dask extra")
-
-    options.add_network_arguments(parser, required=False)  # fig2 brings its own
-    options.add_scenario_arguments(parser)
-    parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -171,7 +131,7 @@ def _paper_sweep(args: argparse.Namespace) -> Sweep:
 
 def _scenario_flags(args: argparse.Namespace) -> dict[str, Any]:
     """Return the scenario's flags that were given."""
-    options.add_scenario_arguments(parser := argparse.ArgumentParser())
+    scenario_flags.add_arguments(parser := argparse.ArgumentParser())
     flags = {name: getattr(args, name) for name in vars(parser.parse_args([]))}
     return {name: value for name, value in flags.items() if value is not None}
 

@@ -1,7 +1,6 @@
 """A result in plain words, for the page, the command line and reports. Nothing here is markup."""
 
-import math
-
+from otcore._support.text import count, number
 from otcore.comparison import Comparison
 from otcore.hubs import junction_label
 from otcore.network import Network
@@ -36,24 +35,6 @@ MODEL_LIMITS = (
         "change of settings can switch between them, so trust the totals more than any one road.",
     ),
 )
-
-
-def number(value: float, *, signed: bool = False) -> str:
-    """Return about three significant digits, with thousands separators and a real minus sign."""
-    size = abs(value)
-    if size == 0:
-        return "0"
-    if size < 1e-3 or not size < 1e12:
-        digits = f"{size:.2g}"
-    else:
-        digits = f"{size:,.{max(0, 2 - math.floor(math.log10(size)))}f}"
-        digits = digits.rstrip("0").rstrip(".") if "." in digits else digits
-    return ("−" if value < 0 else "+" * signed) + digits
-
-
-def count(amount: float, noun: str) -> str:
-    """Return "1 road" or "1,200 roads"."""
-    return f"{number(amount)} {noun}{'' if number(amount) == '1' else 's'}"
 
 
 def network_size(network: Network) -> str:

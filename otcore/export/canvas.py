@@ -16,8 +16,9 @@ import matplotlib.style
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from otcore._support.text import one_line
 from otcore.errors import InputError
-from otcore.export.text import BASE_FONT, one_line
+from otcore.export.text import BASE_FONT
 
 FIGURE_TYPES = {".png": "image/png", ".svg": "image/svg+xml", ".pdf": "application/pdf"}
 DPI = 300

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from otcore._support.text import number, one_line
 from otcore.comparison import Comparison
 from otcore.explain import wording
-from otcore.export.text import one_line
 from otcore.maps.picture import Picture
 
 UNNAMED = "This scenario"
@@ -66,7 +66,7 @@ def describe(
 def in_unit(result: Comparison, length: float) -> str:
     """Return a trip's length with its unit, to two decimals unless that would hide it."""
     value = result.in_unit(length)
-    digits = f"{value:,.2f}" if value >= 0.1 else wording.number(value)
+    digits = f"{value:,.2f}" if value >= 0.1 else number(value)
     return f"{digits} {result.unit}"
 
 
@@ -92,7 +92,7 @@ def _both_cautions(names: tuple[str, str], first: Comparison, second: Comparison
     a, b = first.constrained.demand.total, second.constrained.demand.total
     if not math.isclose(a, b):
         lines.append(
-            f"The scenarios serve different numbers of trips ({wording.number(a)} and "
-            f"{wording.number(b)}), which explains part of the change."
+            f"The scenarios serve different numbers of trips ({number(a)} and "
+            f"{number(b)}), which explains part of the change."
         )
     return lines

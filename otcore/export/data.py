@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from otcore._support.text import cell, one_line
 from otcore.comparison import Comparison
 from otcore.explain import wording
-from otcore.export.text import cell, one_line
 from otcore.network import Network
 
 DATA_TYPES = {

@@ -8,9 +8,9 @@ import shapely
 
 from otcore._support import geo
 from otcore._support.arrays import Floats
+from otcore._support.text import number
 from otcore.comparison import Comparison
 from otcore.errors import InputError
-from otcore.explain import wording
 
 SMALLEST_RADIUS = 10.0
 _MARGIN = 0.025
@@ -71,4 +71,4 @@ def map_extent(result: Comparison, radius: float | None = None) -> Extent:
 
 
 def distance(metres: float) -> str:
-    return f"{wording.number(metres / 1000)} km" if metres >= 1000 else f"{metres:.4g} m"
+    return f"{number(metres / 1000)} km" if metres >= 1000 else f"{metres:.4g} m"

@@ -9,6 +9,7 @@ from typing import Any
 import jinja2
 import pandas as pd
 
+from otcore.choices import VIEWS
 from otcore.comparison import Comparison
 from otcore.errors import OtcoreError
 from otcore.explain import findings, wording
@@ -18,7 +19,7 @@ from otcore.maps.deck import panel_layers
 from otcore.maps.legend import legend_html
 from otcore.maps.picture import Picture
 from otcore.maps.scales import DARK, LIGHT
-from otcore.maps.views import VIEWS, draw
+from otcore.maps.views import draw
 from otcore.network import Network
 from otcore.roads import road_label
 

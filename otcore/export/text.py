@@ -1,4 +1,4 @@
-"""Keeping a name plain text, in a figure and in a spreadsheet.
+"""Keeping a name plain text in a figure.
 
 >>> axes.set_title(printable(name), **literal(name))  # doctest: +SKIP
 """
@@ -12,6 +12,8 @@ from typing import Any
 from matplotlib import font_manager
 from matplotlib.font_manager import FontProperties
 
+from otcore._support.text import one_line
+
 #: Ships with matplotlib, so that a figure looks the same on every machine.
 BASE_FONT = "DejaVu Sans"
 PLACEHOLDER = "□"
@@ -20,14 +22,6 @@ PLACEHOLDER = "□"
 _UNFIT = re.compile(
     r"cm[a-z]+10|STIX(Size|NonUnicode)|Last ?Resort|DejaVu .*(Condensed|Display)|.*Color Emoji|\."
 )
-_FORMULA = re.compile(r"(?!-\d+\Z)\s*[=+\-@＝＋－＠]|[\t\r\n]|\d{16,}\Z")
-_NOT_TEXT = ("Cc", "Cs", "Zl", "Zp")
-
-
-def one_line(text: str) -> str:
-    """Return text with single spaces for line breaks and for what XML cannot hold."""
-    kept = (" " if unicodedata.category(c) in _NOT_TEXT or c in "\ufffe\uffff" else c for c in text)
-    return unicodedata.normalize("NFC", re.sub(" +", " ", "".join(kept)).strip())
 
 
 def printable(text: str) -> str:
@@ -51,11 +45,6 @@ def font_note(*texts: str) -> str:
         f"{PLACEHOLDER} stands for characters that no font on this machine has, such as "
         f"U+{ord(lacking[0]):04X}. Install a font with them, such as Noto, and export again."
     )
-
-
-def cell(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run as a formula, or round."""
-    return f"'{text}" if _FORMULA.match(text) else text
 
 
 def _visible(character: str) -> bool:

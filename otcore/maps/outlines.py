@@ -17,7 +17,7 @@ _LEAST_METRES = 2.5
 
 def around_junctions(lonlat: Floats, *, wide: bool) -> tuple[Floats, Ints]:
     """Return a square around each junction."""
-    stretch = _metres_per_degree(lonlat)
+    stretch = geo.metres_per_degree(lonlat[:, 1])
     metres = lonlat * stretch
     gaps = KDTree(metres).query(metres, min(4, len(metres)))[0]
     reach = _reach(metres)
@@ -29,7 +29,7 @@ def around_junctions(lonlat: Floats, *, wide: bool) -> tuple[Floats, Ints]:
 
 def around_roads(points: Floats, offsets: Ints, *, wide: bool) -> tuple[Floats, Ints]:
     """Return a band along each road that tapers to its two junctions."""
-    stretch, sizes = _metres_per_degree(points), np.diff(offsets)
+    stretch, sizes = geo.metres_per_degree(points[:, 1]), np.diff(offsets)
     metres = points * stretch
     half = _clearance(metres, offsets) * (1.0 if wide else 0.45)
     half = np.maximum(half, 0.6 * _reach(metres) if wide else _LEAST_METRES)
@@ -53,7 +53,7 @@ def around_roads(points: Floats, offsets: Ints, *, wide: bool) -> tuple[Floats, 
 
 def far_halves(rings: Floats, offsets: Ints) -> dict[int, Floats]:
     """Return the half of each long road's band that lies towards its second junction."""
-    metres = rings * _metres_per_degree(rings)
+    metres = rings * geo.metres_per_degree(rings[:, 1])
     lasts = np.diff(offsets) // 2
     chords = np.hypot(*(metres[offsets[:-1]] - metres[offsets[:-1] + lasts]).T)
     halves = {}
@@ -82,7 +82,3 @@ def _clearance(metres: Floats, offsets: Ints) -> Floats:
 def _reach(metres: Floats) -> float:
     """Return about five pixels of a map of the whole network, in metres."""
     return max(float(np.ptp(metres, axis=0).max()) / 120, _LEAST_METRES)
-
-
-def _metres_per_degree(lonlat: Floats) -> Floats:
-    return geo.METRES_PER_DEGREE * np.array([np.cos(np.radians(lonlat[:, 1].mean())), 1.0])

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from otcore._support.arrays import Floats, Ints
-from otcore.explain.wording import number
+from otcore._support.text import number
 from otcore.maps.picture import Swatch
 
 Colour = tuple[int, int, int]

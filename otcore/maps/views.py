@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from otcore._support.arrays import Floats, sum_by
+from otcore._support.text import count, number
+from otcore.choices import VIEWS
 from otcore.comparison import Comparison
 from otcore.errors import InputError
-from otcore.explain import wording
 from otcore.explain.findings import trip_length_change
 from otcore.hubs import junction_label
 from otcore.maps.picture import Dots, Key, Panel, Picture, Strokes, Swatch, dots, strokes
@@ -16,15 +17,6 @@ from otcore.maps.scales import LIGHT, UNUSED_WIDTH, Palette, Scale
 from otcore.roads import road_label
 from otcore.routes import road_users, trace_origin
 
-#: The views that `draw` takes, with their names on screen.
-VIEWS = {
-    "constrained": "Constrained",
-    "unconstrained": "Unconstrained",
-    "difference": "Difference",
-    "side-by-side": "Side by side",
-    "investment": "Where investment pays most",
-    "who-pays": "Change in trip length",
-}
 MAX_TRACES = 3
 
 # Smaller shares of the largest value are the solver's noise, or too little to see.
@@ -127,7 +119,7 @@ def draw_origins(result: Comparison, palette: Palette = LIGHT) -> Picture:
     """Return where the trips start."""
     demand = result.constrained.demand
     starting = sum_by(demand.origins, demand.trips, result.network.n_nodes)
-    layer, swatches = _bubbles(starting, lambda n: f"{wording.count(n, 'trip')} from here", palette)
+    layer, swatches = _bubbles(starting, lambda n: f"{count(n, 'trip')} from here", palette)
     key = Key("Trips that start here", swatches)
     return _over_faded(result, "Where the trips start", [layer], [key], palette)
 
@@ -196,7 +188,7 @@ def _difference(
 def _signed_swatches(below: Scale, above: Scale, count: int) -> list[Swatch]:
     ticks = above.ticks(count)
     return [
-        (above if value > 0 else below).swatch(value, wording.number(value, signed=True))
+        (above if value > 0 else below).swatch(value, number(value, signed=True))
         for value in [*(-tick for tick in reversed(ticks)), *ticks]
     ]
 

@@ -13,6 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from otcore.choices import SAMPLES
 from otcore.errors import InputError
 from otcore.network import Network, Note
 from otcore.sources import limits
@@ -27,7 +28,7 @@ from otcore.sources.files.inputs import (
     unpack,
 )
 from otcore.sources.roads.osm.rules import check_mode, is_road
-from otcore.sources.samples import SAMPLES, named_network
+from otcore.sources.samples import named_network
 
 if TYPE_CHECKING:
     from otcore.sources.roads.draft import Draft

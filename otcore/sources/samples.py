@@ -11,17 +11,12 @@ from scipy.spatial import Delaunay
 
 from otcore._support import geo
 from otcore._support.paths import ASSETS
+from otcore.choices import SAMPLES
 from otcore.errors import InputError
 from otcore.network import Network
 from otcore.sources import limits
 from otcore.sources.network_json import network_from_dict
 
-SAMPLES: dict[str, str] = {
-    "la-serena": "La Serena, Chile (centre)",
-    "coquimbo": "Coquimbo and La Serena, Chile",
-    "manhattan": "Manhattan, New York",
-    "denver": "Downtown Denver, Colorado",
-}
 SAMPLE_FOLDER = ASSETS / "samples"
 
 #: The side of the random network's square, in metres.

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from otcore._support.arrays import as_floats, as_indices, digest
-from otcore.comparison import hub_junctions
 from otcore.errors import InputError, LimitError
+from otcore.hubs import hub_junctions
 from otcore.network import Network
 from otcore.scenario import Scenario
 from otcore.sources.samples import delaunay

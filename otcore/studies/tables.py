@@ -6,7 +6,7 @@ import io
 from collections.abc import Iterable
 from dataclasses import astuple, fields
 
-from otcore.export.text import cell, one_line
+from otcore._support.text import cell, one_line
 from otcore.studies.measuring import Row
 from otcore.studies.study import Point, Study
 from otcore.studies.sweep import Sweep

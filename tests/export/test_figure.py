@@ -16,6 +16,7 @@ from matplotlib.text import Text
 from PIL import Image
 
 import otcore
+from otcore.choices import VIEWS
 from otcore.export import export_bytes
 from otcore.export.canvas import drawing
 from otcore.export.caption import describe
@@ -23,7 +24,7 @@ from otcore.export.extent import map_extent
 from otcore.export.figure import map_figure
 from otcore.export.text import printable
 from otcore.maps.scales import DARK, LIGHT
-from otcore.maps.views import VIEWS, draw, draw_between, draw_routes, draw_users
+from otcore.maps.views import draw, draw_between, draw_routes, draw_users
 from tests.conftest import skip_outside_ci
 from tests.export.towns import BLOCK, NAMES, odd_town
 

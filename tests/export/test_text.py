@@ -1,6 +1,7 @@
 import pytest
 from matplotlib import font_manager
 
+from otcore._support.text import cell
 from otcore.export import text
 
 UNASSIGNED = "\u0378"  # no font has it
@@ -8,12 +9,12 @@ UNASSIGNED = "\u0378"  # no font has it
 
 @pytest.mark.parametrize("name", ["=1+1", "+1", "-1+1", "@SUM(A1)", " =1", "\t1", "1" * 18])
 def test_a_cell_that_a_spreadsheet_would_change_is_marked_as_text(name):
-    assert text.cell(name) == f"'{name}"
+    assert cell(name) == f"'{name}"
 
 
 @pytest.mark.parametrize("name", ["", "-12", "5706568771", "A-1", "Açores 東京", "[a](b)"])
 def test_other_cells_are_left_alone(name):
-    assert text.cell(name) == name
+    assert cell(name) == name
 
 
 def test_control_characters_become_spaces_and_accents_join_their_letters():

@@ -5,6 +5,7 @@ import pytest
 import shapely
 
 import otcore
+from otcore._support.text import number
 from otcore.explain import findings, wording
 from otcore.maps import outlines, views
 from otcore.maps.clickable import clickable_layers
@@ -90,7 +91,7 @@ def test_the_budgets_price_in_words_is_what_one_per_cent_more_saves():
     [(0, "0"), (1234.5, "1,234"), (100, "100"), (-0.5, "−0.5"), (2.345, "2.35"), (4e-7, "4e-07")],
 )
 def test_numbers_read_well(value, text):
-    assert wording.number(value) == text
+    assert number(value) == text
 
 
 def test_the_far_half_of_a_long_road_holds_only_its_second_junction():

@@ -3,6 +3,8 @@
 import dataclasses
 import importlib
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -109,3 +111,8 @@ def test_link_parameters_of_the_display():
     assert choices.QUESTIONS.keys() >= questions
     assert choices.BASEMAPS.keys() >= {"light", "dark", "none"}
     assert choices.FRAMES.keys() >= {"network", "hub"}
+
+
+def test_importing_otcore_alone_reaches_its_submodules():
+    code = "import otcore; otcore.studies.figure_2; otcore.errors.InputError; otcore.__version__"
+    subprocess.run([sys.executable, "-c", code], check=True)

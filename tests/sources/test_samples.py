@@ -4,7 +4,8 @@ import pytest
 import shapely
 
 from otcore import InputError, delaunay, load_network
-from otcore.sources.samples import SAMPLE_FOLDER, SAMPLES
+from otcore.choices import SAMPLES
+from otcore.sources.samples import SAMPLE_FOLDER
 from tests.sources.towns import metres
 
 #: The number of junctions, at least and at most, and a longitude and latitude in the city.

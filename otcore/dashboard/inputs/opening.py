@@ -4,12 +4,13 @@ from contextlib import suppress
 
 import streamlit as st
 
+from otcore.choices import PROJECT_EXTENSION
 from otcore.dashboard import state
 from otcore.dashboard.feedback import announce, plain, show_file_error, show_notes
 from otcore.errors import CrsRequiredError, InputError
 from otcore.explain.wording import network_size
 from otcore.network import Network, Note
-from otcore.project import PROJECT_EXTENSION, Project, read_project
+from otcore.project import Project, read_project
 from otcore.sources.download import MODES
 from otcore.sources.load import load_upload
 

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
+from otcore._support.text import count
 from otcore.comparison import Comparison
 from otcore.dashboard import state
 from otcore.dashboard.feedback import plain, show_file_error, show_notes
@@ -68,7 +69,7 @@ def notes() -> None:
 
 def summary(result: Comparison) -> None:
     demand = result.baseline.demand
-    origins = wording.count(len(np.unique(demand.origins)), "origin")
+    origins = count(len(np.unique(demand.origins)), "origin")
     st.markdown(
         f"**From {origins}:** {plain(wording.demand(result))}  \n"
         f"**To:** {plain(wording.hubs(result))}"

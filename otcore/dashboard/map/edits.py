@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from otcore._support.text import count, number
 from otcore.comparison import Comparison
 from otcore.dashboard import state
 from otcore.dashboard.feedback import plain
 from otcore.dashboard.map.answer import Answer
 from otcore.dashboard.map.map_view import Clicks, palette
 from otcore.dashboard.widgets import picked
-from otcore.explain import wording
 from otcore.maps import views
 from otcore.roads import road_label
 from otcore.scenario import Edit
@@ -32,7 +32,7 @@ def answer(result: Comparison) -> Answer:
             label_visibility="collapsed",
         )
         if action == _LIMIT:
-            largest = wording.number(result.baseline.conductivity.max())
+            largest = number(result.baseline.conductivity.max())
             st.number_input(
                 "Its own capacity",
                 min_value=0.001,
@@ -61,7 +61,7 @@ def reminder() -> None:
     edits, display = state.scenario().edits, state.display()
     if edits and display.question != "edit":
         st.button(
-            f"Show {wording.count(len(edits), 'road edit')}",
+            f"Show {count(len(edits), 'road edit')}",
             icon=":material/edit_road:",
             on_click=setattr,
             args=(display, "question", "edit"),
@@ -83,8 +83,8 @@ def _undo(edit: Edit) -> None:
 
 def _listing() -> None:
     for index, edit in enumerate(state.scenario().edits):
-        what = f"capacity {wording.number(edit.capacity)}" if edit.capacity else "closed"
-        roads = wording.count(len(edit.roads), "road")
+        what = f"capacity {number(edit.capacity)}" if edit.capacity else "closed"
+        roads = count(len(edit.roads), "road")
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.caption(f"**{plain(edit.label or 'Edit')}**: {roads}, {what}")
             st.button("Undo", f"undo-{index}", on_click=_undo, args=(edit,))

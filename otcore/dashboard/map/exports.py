@@ -9,13 +9,14 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
+from otcore.choices import PROJECT_EXTENSION
 from otcore.comparison import Comparison
 from otcore.dashboard import state, url
 from otcore.dashboard.choices import DOWNLOAD_PREFIX
 from otcore.dashboard.feedback import errors_shown
 from otcore.dashboard.map.answer import Answer
 from otcore.export import EXPORT_TYPES, export_bytes
-from otcore.project import PROJECT_EXTENSION, Project, project_bytes
+from otcore.project import Project, project_bytes
 
 _SHOWN = "As on the map"
 # Starts the download of a figure just drawn. The comment makes each run's script a new one.

@@ -3,11 +3,11 @@
 import streamlit as st
 
 from otcore import hubs
-from otcore.comparison import hub_junctions
+from otcore.choices import SAMPLES
 from otcore.dashboard import choices, state
 from otcore.dashboard.map.map_view import Clicks
 from otcore.dashboard.widgets import bound
-from otcore.sources.samples import SAMPLES
+from otcore.hubs import hub_junctions
 
 _RANDOM, _OTHER = "delaunay", "other"
 _CENTRE = "Most central junction"

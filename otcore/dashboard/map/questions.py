@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from otcore._support import geo
+from otcore._support.text import count, number
 from otcore.comparison import Comparison
 from otcore.dashboard import state
 from otcore.dashboard.feedback import announce, plain
@@ -54,7 +56,7 @@ def _routes(result: Comparison) -> Answer:
             return
         if node not in starts:
             lonlat = space.network.positions()
-            stretch = [np.cos(np.radians(lonlat[node, 1])), 1]
+            stretch = geo.metres_per_degree(lonlat[node, 1])
             node = int(starts[(((lonlat[starts] - lonlat[node]) * stretch) ** 2).sum(1).argmin()])
             announce(Note("No trips start there, so the nearest origin is traced."))
         space.origins = list(dict.fromkeys([*space.origins, node]))[-views.MAX_TRACES :]
@@ -92,7 +94,7 @@ def _users(result: Comparison) -> Answer:
             st.markdown(f"No trip uses this part of {name}.")
             return
         st.markdown(
-            f"{name} carries {wording.count(trips[road], 'trip')} here, "
+            f"{name} carries {count(trips[road], 'trip')} here, "
             f"{result.constrained.traffic[road]:.1%} of all. Its main origins are under the map."
         )
 
@@ -134,7 +136,7 @@ def _who_pays(result: Comparison) -> Answer:
         st.markdown(
             f"**{(change > 1e-6).mean():.0%}** of origins travel further and "
             f"**{(change < -1e-6).mean():.0%}** less far. The median change is "
-            f"{wording.number(np.median(change), signed=True)} {unit}."
+            f"{number(np.median(change), signed=True)} {unit}."
         )
         # One bin ends at 0, so that no bar holds both longer and shorter trips.
         step = np.ptp([0, change.min(), change.max()]) / 24

@@ -3,6 +3,7 @@
 import numpy as np
 
 from otcore._support.arrays import Bools, Floats
+from otcore._support.text import count
 from otcore.network import Network, Note
 from otcore.sources.demand.ends import PlacedEnd
 from otcore.sources.demand.places import far_metres
@@ -28,7 +29,7 @@ class Report:
             return
         self.kept &= ~rows
         lost = self.trips[rows & (self.trips > 0)].sum()
-        size = counted(rows.sum(), self.noun) + (f" ({counted(lost, 'trip')})" if lost else "")
+        size = count(rows.sum(), self.noun) + (f" ({count(lost, 'trip')})" if lost else "")
         self.losses.append(f"{size} {why}: {self._lines(rows, header)}")
         self.notes.append(Note(f"Left out {self.losses[-1]}.", warning=True))
 
@@ -94,7 +95,7 @@ class Report:
         vacant = self.kept & (moved > 0)
         if vacant.any():
             text = (
-                f"The trips of {counted(vacant.sum(), self.noun)} with no junction inside went to "
+                f"The trips of {count(vacant.sum(), self.noun)} with no junction inside went to "
                 f"the nearest one, at most {moved[vacant].max():,.0f} m away: "
                 f"{self._lines(vacant)}."
             )
@@ -109,9 +110,3 @@ class Report:
         ]
         more = f" and {len(rows) - len(named):,} more" if len(rows) > len(named) else ""
         return f"{self.table.unit}{'s' * (len(rows) > 1)} {', '.join(named)}{more}"
-
-
-def counted(amount: float, noun: str) -> str:
-    """Write "1 trip", "0.25 trips" or "12,400 trips"."""
-    number = f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
-    return f"{number} {noun}{'s' * (number != '1')}"

@@ -171,8 +171,7 @@ def _flat_shapes(shapes: NDArray[Any], crs: CRS, network: Network) -> NDArray[An
 
 def _flat(lonlat: Floats, network: Network) -> Floats:
     """Scale degrees to metres, which is close enough across a city and keeps edges straight."""
-    squeeze = np.cos(np.radians(network.positions()[:, 1].mean()))
-    return lonlat * [squeeze, 1] * geo.METRES_PER_DEGREE
+    return lonlat * geo.metres_per_degree(network.positions()[:, 1])
 
 
 def _to_lonlat(xy: Floats, crs: CRS) -> Floats:

@@ -9,6 +9,7 @@ import shapely
 from pyproj import CRS
 
 from otcore._support.arrays import Floats, Ints, sum_by
+from otcore._support.text import count
 from otcore.demand import TripTable
 from otcore.errors import InputError
 from otcore.network import Network, Note
@@ -23,7 +24,7 @@ from otcore.sources.demand.columns import (
     which_column,
 )
 from otcore.sources.demand.ends import PlacedEnd, demand_crs, place_end, place_layer
-from otcore.sources.demand.notes import Report, counted
+from otcore.sources.demand.notes import Report
 from otcore.sources.demand.places import Placement
 from otcore.sources.demand.sheets import DEMAND_EXTENSIONS, DemandSource, Sheet, read_sheets
 from otcore.sources.demand.template import demand_template
@@ -228,13 +229,13 @@ def _add_up(keys: Ints, trips: Floats, report: Report) -> tuple[Ints, Floats]:
 def _summary(
     trips: TripTable, report: Report, header: str | None, ends: Sequence[PlacedEnd]
 ) -> Note:
-    what = counted(trips.trips.sum(), "trip") + (f" ({quoted(header)})" if header else "")
-    rows = counted(report.kept.sum(), report.noun)
+    what = count(trips.trips.sum(), "trip") + (f" ({quoted(header)})" if header else "")
+    rows = count(report.kept.sum(), report.noun)
     places = " to ".join(", ".join(map(quoted, end.headers)) for end in ends)
     where = (
-        f"starting at {counted(len(trips.origins), 'junction')}"
+        f"starting at {count(len(trips.origins), 'junction')}"
         if trips.destinations is None
-        else f"between {counted(len(trips.origins), 'pair')} of junctions"
+        else f"between {count(len(trips.origins), 'pair')} of junctions"
     )
     placed = f", placed by {places}" if places else ""
     return Note(f"Read {what} from {rows} of {report.table.label}{placed}, {where}.")

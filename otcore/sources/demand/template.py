@@ -2,16 +2,14 @@
 
 import csv
 import io
-import re
 
 import numpy as np
 
+from otcore._support.text import cell
 from otcore.errors import InputError
 from otcore.network import Network
 
 _EXAMPLE_ROWS = 5
-_FORMULA = re.compile(r"(?!-\d+\Z)[\s=+\-@']")
-_TOO_LONG_FOR_EXCEL = re.compile(r"\d{12,}\Z")  # would be saved again as 1.23457E+11
 
 
 def demand_template(network: Network, kind: str) -> bytes:
@@ -37,7 +35,7 @@ def _points(network: Network) -> list[list[str]]:
 
 
 def _nodes(network: Network) -> list[list[str]]:
-    rows = [[_as_text(name), "1"] for name in network.node_ids]
+    rows = [[cell(name, reread=True), "1"] for name in network.node_ids]
     if network.lonlat is None:
         return [["node_id", "trips"], *rows]
     rows = [[*row, *_position(network, node)] for node, row in enumerate(rows)]
@@ -45,7 +43,7 @@ def _nodes(network: Network) -> list[list[str]]:
 
 
 def _pairs(network: Network) -> list[list[str]]:
-    ids = [_as_text(network.node_ids[node]) for node in _examples(network)]
+    ids = [cell(network.node_ids[node], reread=True) for node in _examples(network)]
     rows = [[start, end, "10"] for start, end in zip(ids, [*ids[1:], ids[0]], strict=True)]
     return [["origin", "destination", "trips"], *rows]
 
@@ -56,8 +54,3 @@ def _examples(network: Network) -> list[int]:
 
 def _position(network: Network, node: int) -> list[str]:
     return [f"{degrees:.7f}" for degrees in network.positions()[node]]
-
-
-def _as_text(name: str) -> str:
-    """Put an apostrophe before an id that a spreadsheet would run as a formula, or round."""
-    return f"'{name}" if _FORMULA.match(name) or _TOO_LONG_FOR_EXCEL.match(name) else name

@@ -8,6 +8,7 @@ from typing import Any
 import shapely
 
 from otcore._support.arrays import digest
+from otcore.choices import MODES
 from otcore.errors import InputError, OtcoreError
 from otcore.network import OSM_CREDIT, Network, Note
 from otcore.sources import store
@@ -25,7 +26,7 @@ from otcore.sources.download.place import find_place
 from otcore.sources.download.retry import Progress, ask
 from otcore.sources.download.settings import OVERPASS
 from otcore.sources.load import load_network
-from otcore.sources.roads.osm.rules import MAIN_ROAD_CLASSES, MODES, check_mode
+from otcore.sources.roads.osm.rules import MAIN_ROAD_CLASSES, check_mode
 
 __all__ = [
     "DEFAULT_RADIUS",

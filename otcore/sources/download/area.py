@@ -11,7 +11,7 @@ from pyproj import Geod
 from shapely.geometry.polygon import orient
 
 from otcore._support.arrays import positive
-from otcore._support.geo import METRES_PER_DEGREE
+from otcore._support.geo import metres_per_degree
 from otcore.errors import InputError, LimitError
 from otcore.network import Note
 
@@ -92,7 +92,7 @@ def in_bbox(west: float, south: float, east: float, north: float) -> Area:
     area = Area(label, label, shapely.box(west, south, east, north))
     check_size(label, area.km2)
     # A thin strip has little area, but OSMnx widens it and measures it in a single UTM zone.
-    side = max(north - south, (east - west) * math.cos(math.radians(south))) * METRES_PER_DEGREE
+    side = max(metres_per_degree(south) * [east - west, north - south])
     if side > MAX_SIDE_KM * 1000:
         raise LimitError(
             f"{label} is {side / 1000:,.0f} km long, and the limit for a side is "

@@ -7,10 +7,11 @@ import pandas as pd
 import shapely
 
 from otcore._support.arrays import Floats, Ints
+from otcore._support.text import count
 from otcore.errors import InputError
 from otcore.network import Network, Note
 from otcore.sources import limits
-from otcore.sources.roads.draft import Draft, Shapes, count_neighbours, counted, measure, to_points
+from otcore.sources.roads.draft import Draft, Shapes, count_neighbours, measure, to_points
 from otcore.sources.roads.merging import connected_labels, merge_chains, merge_directions
 from otcore.sources.roads.osm.rules import MAIN_ROAD_CLASSES
 
@@ -104,7 +105,7 @@ def _complete_lengths(draft: Draft) -> None:
         )
     length[unknown] = measure(roads["line"].to_numpy()[unknown])
     if unknown.any() and not unknown.all():
-        draft.notes.append(Note(f"Measured {counted(unknown.sum(), 'missing length')} on the map."))
+        draft.notes.append(Note(f"Measured {count(unknown.sum(), 'missing length')} on the map."))
     roads["length"] = length
 
 
@@ -122,7 +123,7 @@ def _contract_zero_lengths(draft: Draft) -> None:
     survivor[touched] = pd.Series(touched).groupby(group[touched]).transform("first")
     roads[["u", "v"]] = survivor[ends]
     draft.roads = roads[~zero].reset_index(drop=True)
-    text = f"Contracted {counted(zero.sum(), 'road')} of length 0: both ends became one junction."
+    text = f"Contracted {count(zero.sum(), 'road')} of length 0: both ends became one junction."
     draft.notes.append(Note(text, bool(zero.mean() > LARGE_SHARE)))
 
 
@@ -130,7 +131,7 @@ def _merge(draft: Draft) -> None:
     before = len(draft.roads)
     draft.roads = merge_directions(draft.roads)
     if merged := before - len(draft.roads):
-        text = f"Merged {counted(merged, 'edge')} with the opposite direction or a duplicate."
+        text = f"Merged {count(merged, 'edge')} with the opposite direction or a duplicate."
         draft.notes.append(Note(text))
     if draft.simplify and draft.lonlat is not None:
         draft.roads = merge_chains(draft.roads, draft.n_nodes)
@@ -143,7 +144,7 @@ def _drop_loops(draft: Draft) -> None:
             f"{draft.title} has only loops, and no road between two different junctions. "
             "Choose a larger area."
         )
-    _drop(draft, loop, counted(loop.sum(), "loop"), "a road back to its own start carries no trips")
+    _drop(draft, loop, count(loop.sum(), "loop"), "a road back to its own start carries no trips")
 
 
 def _keep_largest_part(draft: Draft) -> None:
@@ -160,8 +161,8 @@ def _keep_largest_part(draft: Draft) -> None:
         largest = part[_in_order(draft, used[np.isin(part[used], tied)])[0]]
     apart = part[ends[:, 0]] != largest
     what = (
-        f"{counted(apart.sum(), 'road')} and {counted(len(used) - junctions[largest], 'junction')}"
-        f" in {counted(np.count_nonzero(junctions) - 1, 'separate part')}"
+        f"{count(apart.sum(), 'road')} and {count(len(used) - junctions[largest], 'junction')}"
+        f" in {count(np.count_nonzero(junctions) - 1, 'separate part')}"
     )
     _drop(draft, pd.Series(apart, draft.roads.index), what, "not connected to the largest part")
 

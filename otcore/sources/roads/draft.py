@@ -128,8 +128,3 @@ def measure(lines: Shapes) -> Floats:
     points, line = shapely.get_coordinates(lines, return_index=True)
     steps = geo.distance(*points[:-1].T, *points[1:].T) * (line[:-1] == line[1:])
     return sum_by(line[1:], steps, len(lines))
-
-
-def counted(count: int | np.integer[Any], thing: str) -> str:
-    """Write "1 road" or "1,200 roads"."""
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"

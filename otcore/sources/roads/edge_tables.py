@@ -10,6 +10,7 @@ import shapely
 
 from otcore._support import geo
 from otcore._support.arrays import Floats, Ints
+from otcore._support.text import count
 from otcore.errors import InputError, LimitError
 from otcore.network import OSM_CREDIT, Note
 from otcore.sources import limits
@@ -30,7 +31,7 @@ from otcore.sources.roads.columns import (
     describe_roads,
     end_columns,
 )
-from otcore.sources.roads.draft import Draft, Shapes, counted, road_table
+from otcore.sources.roads.draft import Draft, Shapes, road_table
 from otcore.sources.roads.graphs import parse_lines, parse_wkt
 from otcore.sources.roads.lengths import apply_lengths
 from otcore.sources.roads.lines import LINE_HEADERS, draft_from_lines
@@ -213,7 +214,7 @@ def _from_nodes_and_edges(
     draft.credit = OSM_CREDIT if edges.find(*OSM_ID_HEADERS) else ""
     apply_lengths(draft, edges, unit=settings.get("long_length", ""))
     if unused := len(ids) - len(np.union1d(u, v)):
-        notes.append(Note(f"Dropped {counted(unused, 'node')} that no road reaches."))
+        notes.append(Note(f"Dropped {count(unused, 'node')} that no road reaches."))
     return draft
 
 
@@ -261,7 +262,7 @@ def _node_numbers(edges: Table, header: str, ids: pd.Index, nodes: Table) -> Int
         row = int(unknown[0])
         raise InputError(
             f"{edges.where(row)}: node {quoted(names[row])} is not in {nodes.label} "
-            f"({counted(len(unknown), 'such row')}). Add the node, or delete the road."
+            f"({count(len(unknown), 'such row')}). Add the node, or delete the road."
         )
     return numbers
 
@@ -275,7 +276,7 @@ def _drop_stray_lines(lines: Shapes, starts: Floats, ends: Floats) -> list[Note]
     ]
     stray = rows[np.minimum(*gaps) > _STRAY_METRES]
     lines[stray] = None
-    text = f"Drew {counted(len(stray), 'road')} straight, as the shape ends far from the nodes."
+    text = f"Drew {count(len(stray), 'road')} straight, as the shape ends far from the nodes."
     return [Note(text, warning=True)] if len(stray) else []
 
 

@@ -9,12 +9,13 @@ import numpy as np
 import shapely
 
 from otcore._support.arrays import Floats
+from otcore._support.text import count
 from otcore.errors import InputError
 from otcore.network import OSM_CREDIT, Note
 from otcore.sources import limits
 from otcore.sources.files.crs import WGS84, choose_crs, shapes_to_lonlat, to_lonlat
 from otcore.sources.roads import attributes
-from otcore.sources.roads.draft import Draft, Shapes, counted, road_table
+from otcore.sources.roads.draft import Draft, Shapes, road_table
 
 Attributes = Mapping[str, Any]
 Edge = tuple[Any, Any, Attributes]
@@ -55,7 +56,7 @@ def draft_from_parts(
         drawn = any("geometry" in row for row in rows)
         draft.simplify = not (drawn or attributes.parse_flag(header.get("simplified")))
     if unused := len(nodes.keys() - number.keys()):
-        draft.notes.append(Note(f"Dropped {counted(unused, 'node')} that no road reaches."))
+        draft.notes.append(Note(f"Dropped {count(unused, 'node')} that no road reaches."))
     return draft
 
 

@@ -8,13 +8,14 @@ import shapely
 
 from otcore._support import geo
 from otcore._support.arrays import Bools, Floats, Ints
+from otcore._support.text import count
 from otcore.errors import InputError
 from otcore.network import OSM_CREDIT, Note
 from otcore.sources.files.tables import ID_HEADERS, Table
 from otcore.sources.roads import attributes
 from otcore.sources.roads.cleaning import DECIMALS, LARGE_SHARE
 from otcore.sources.roads.columns import OSM_ID_HEADERS, ROAD_HEADERS, describe_roads, end_columns
-from otcore.sources.roads.draft import Draft, Shapes, count_neighbours, counted, road_table
+from otcore.sources.roads.draft import Draft, Shapes, count_neighbours, road_table
 from otcore.sources.roads.lengths import apply_lengths
 from otcore.sources.roads.noding import join_lines
 from otcore.sources.roads.selection import SELECTION_HEADERS, model_links, osm_roads
@@ -49,7 +50,7 @@ def draft_from_lines(
     wanted, notes = model_links(table, mode)
     table, shapes = _keep(table, shapes, wanted)
     if skipped := (~has_line).sum():
-        text = f"Left out {counted(skipped, 'feature')} with no line: points, areas or empty."
+        text = f"Left out {count(skipped, 'feature')} with no line: points, areas or empty."
         notes.append(Note(text, bool(skipped > LARGE_SHARE * len(has_line))))
     draft = _by_node_ids(table, shapes, known_nodes) or _by_position(table, shapes, mode)
     draft.notes[:0] = notes

@@ -12,9 +12,10 @@ from scipy.spatial import KDTree
 
 from otcore._support import geo
 from otcore._support.arrays import Bools, Floats, Ints
+from otcore._support.text import count
 from otcore.network import Note
 from otcore.sources.roads.cleaning import DECIMALS, LARGE_SHARE
-from otcore.sources.roads.draft import Shapes, counted, cut_at_junctions, measure
+from otcore.sources.roads.draft import Shapes, cut_at_junctions, measure
 from otcore.sources.roads.merging import connected_labels
 
 #: How many metres short of another line, or past it, an end may stop and still join it.
@@ -43,8 +44,7 @@ class _Points:
 
     def flat(self) -> Floats:
         """Return each point in metres east and north."""
-        squeeze = np.cos(np.radians(self.lonlat[:, 1].mean()))
-        return self.lonlat[self.node] * geo.METRES_PER_DEGREE * [squeeze, 1]
+        return self.lonlat[self.node] * geo.metres_per_degree(self.lonlat[:, 1])
 
     def tie(self, first: Ints, second: Ints) -> None:
         """Make one node of each pair of nodes, at the best connected one's position."""
@@ -95,9 +95,9 @@ def join_lines(lines: Shapes, layer: Floats, end_levels: Floats, *, flyovers: bo
 
     notes = []
     if apart := before - shared:
-        notes.append(Note(f"Kept the levels apart at {counted(apart, 'flyover')}."))
+        notes.append(Note(f"Kept the levels apart at {count(apart, 'flyover')}."))
     if closed:
-        text = f"Closed {counted(closed, 'gap')} of up to {SNAP_METRES:g} m between lines."
+        text = f"Closed {count(closed, 'gap')} of up to {SNAP_METRES:g} m between lines."
         notes.append(Note(text))
     if _misses_junctions(roads, len(points.lonlat)):
         text = (

@@ -5,12 +5,12 @@ import re
 import numpy as np
 
 from otcore._support.arrays import Bools
+from otcore._support.text import count
 from otcore.errors import InputError
 from otcore.network import Note
 from otcore.sources.files.tables import Table, header_key
 from otcore.sources.roads import attributes
 from otcore.sources.roads.columns import CLASS_HEADERS
-from otcore.sources.roads.draft import counted
 from otcore.sources.roads.osm.rules import FILTER_KEYS, is_road
 
 SELECTION_HEADERS = ("allowed_uses", "modes", *FILTER_KEYS)
@@ -38,10 +38,10 @@ def model_links(table: Table, mode: str) -> tuple[Bools, list[Note]]:
         allowed &= ~np.isin(kinds, _NO_CARS)
     _require_some(real & allowed, table, mode)
     notes = []
-    if count := (~real).sum():
-        notes.append(Note(f"Left out {counted(count, 'centroid connector')}: not real roads."))
-    if count := (real & ~allowed).sum():
-        notes.append(Note(f"Left out {counted(count, 'link')} closed to the mode {mode}."))
+    if left_out := (~real).sum():
+        notes.append(Note(f"Left out {count(left_out, 'centroid connector')}: not real roads."))
+    if left_out := (real & ~allowed).sum():
+        notes.append(Note(f"Left out {count(left_out, 'link')} closed to the mode {mode}."))
     return real & allowed, notes
 
 
@@ -55,7 +55,7 @@ def osm_roads(table: Table, mode: str) -> tuple[Bools, list[Note]]:
     rows = (zip(tags, values, strict=True) for values in zip(*tags.values(), strict=True))
     wanted = np.array([is_road({key: value for key, value in row if value}, mode) for row in rows])
     _require_some(wanted, table, mode)
-    text = f"Left out {counted((~wanted).sum(), 'line')}: not roads for the mode {mode}."
+    text = f"Left out {count((~wanted).sum(), 'line')}: not roads for the mode {mode}."
     return wanted, [] if wanted.all() else [Note(text)]
 
 

@@ -8,7 +8,8 @@ import osmnx
 import pytest
 
 from otcore import InputError, load_network
-from otcore.sources.roads.osm.rules import MODES, is_road
+from otcore.choices import MODES
+from otcore.sources.roads.osm.rules import is_road
 from tests.sources.towns import (
     NODES,
     WAYS,

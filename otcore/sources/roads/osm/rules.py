@@ -3,9 +3,8 @@
 import re
 from collections.abc import Mapping
 
+from otcore.choices import MODES
 from otcore.errors import InputError
-
-MODES = ("drive", "bike", "walk")
 
 #: From the most important down.
 MAIN_ROAD_CLASSES = tuple(

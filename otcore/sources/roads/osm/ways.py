@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from otcore._support.arrays import Floats, Ints
+from otcore._support.text import count
 from otcore.errors import InputError
 from otcore.network import OSM_CREDIT, Note
 from otcore.sources.files.inputs import InputFile
 from otcore.sources.roads import attributes
-from otcore.sources.roads.draft import Draft, counted, cut_at_junctions
+from otcore.sources.roads.draft import Draft, cut_at_junctions
 
 Tags = dict[str, str]
 #: Says whether a way with these tags is a road.
@@ -63,11 +64,11 @@ def draft_from_ways(ways: Ways, file: InputFile, *, mode: str, main_roads: bool)
     described = _describe(ways.tags, mode).iloc[ways.tagged[ways.way[~absent][first_point]]]
     roads[list(described)] = described.reset_index(drop=True)
 
-    kept = f"{counted(len(ways.tagged), 'way')} for the mode {mode}"
-    left_out = f", and left out {counted(ways.others, 'other highway')}" * bool(ways.others)
+    kept = f"{count(len(ways.tagged), 'way')} for the mode {mode}"
+    left_out = f", and left out {count(ways.others, 'other highway')}" * bool(ways.others)
     notes = [*ways.notes, Note(f"Kept {kept}{left_out}.")]
     if clipped := len(np.unique(ways.way[absent])):
-        text = f"Split {counted(clipped, 'clipped way')} where the file lacks their nodes."
+        text = f"Split {count(clipped, 'clipped way')} where the file lacks their nodes."
         notes.append(Note(text))
     return Draft(roads, node_ids, positions, True, file.stem, OSM_CREDIT, notes)
 

@@ -1,0 +1,27 @@
+"""The names that a user chooses between. No imports, so that `--help` can list them at once."""
+
+METHODS = ("fast", "dynamics")
+METRICS = ("length", "time")
+CAPACITY_BASES = ("road", "lanes", "class")
+MODES = ("drive", "bike", "walk")
+PROJECT_EXTENSION = ".otcore"
+
+#: The `Scenario` fields that a sweep can vary.
+SWEPT = ("beta", "budget_fraction", "capacity_percentile", "capacity", "delta")
+
+SAMPLES: dict[str, str] = {
+    "la-serena": "La Serena, Chile (centre)",
+    "coquimbo": "Coquimbo and La Serena, Chile",
+    "manhattan": "Manhattan, New York",
+    "denver": "Downtown Denver, Colorado",
+}
+
+#: The views that `otcore.maps.views.draw` takes, with their names on screen.
+VIEWS = {
+    "constrained": "Constrained",
+    "unconstrained": "Unconstrained",
+    "difference": "Difference",
+    "side-by-side": "Side by side",
+    "investment": "Where investment pays most",
+    "who-pays": "Change in trip length",
+}
