@@ -18,7 +18,7 @@ with st.sidebar:
     sliders.capacity()
     sliders.budget()
     sliders.model_options()
-    edits.reminder()
+    edits.sidebar()
 
 page = st.container(gap="xsmall")
 notices = page.container(gap="xsmall", key="notices")
@@ -45,12 +45,9 @@ with page, errors_shown():
     middle, right = st.columns([3, 1])
     with middle:
         map_view.show(answer.picture, answer.clicks, result.hubs)
-    sentence = wording.between(*answer.between) if answer.between else wording.summary(result)
-    status.markdown(plain(sentence))
+    status.markdown(plain(headline.sentence(result, answer)))
     with right, st.container(gap="xsmall", key="numbers"):
-        if answer.between:
-            st.caption("The current settings. All pins are under the map.")
-        headline.numbers(result)
+        headline.numbers(result, answer)
         answer.beside()
         headline.model_limits()
     with middle:

@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from otcore.dashboard.display import Display
 from otcore.network import Network
 from otcore.scenario import Scenario
 
@@ -36,16 +37,6 @@ class Workspace:
     origins: list[int] = field(default_factory=list)
     road: int | None = None
     solved: Scenario | None = None
-
-
-@dataclass
-class Display:
-    """How the map is shown; no result depends on it."""
-
-    view: str = "constrained"
-    question: str = "hub"
-    basemap: str = "light"
-    frame: str = "network"
 
 
 def workspaces() -> dict[str, Workspace]:

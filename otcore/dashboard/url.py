@@ -1,6 +1,5 @@
 """The address bar: read when a tab opens, and kept up to date after that."""
 
-from dataclasses import fields
 from urllib.parse import parse_qs, urlencode
 
 import streamlit as st
@@ -11,12 +10,6 @@ from otcore.dashboard.feedback import announce
 from otcore.errors import InputError
 from otcore.network import Note
 
-_DISPLAY = {
-    "view": choices.VIEWS,
-    "question": choices.QUESTIONS,
-    "basemap": choices.BASEMAPS,
-    "frame": choices.FRAMES,
-}
 _MISSING = {
     "network": "A link cannot hold an uploaded network, so a sample is shown. Open the file or a "
     "saved project on the Network page.",
@@ -49,7 +42,7 @@ def read_once() -> None:
         scenario, more = links.from_query(query, network)
         problems += more
     state.open_network(network, name, scenario)
-    problems += _read_display(query) + _read_marks(query) + _read_pins(query)
+    problems += state.display().read(query) + _read_marks(query) + _read_pins(query)
     announce(*(Note(text, warning=True) for text in problems[:5]))
 
 
@@ -65,9 +58,7 @@ def current_query() -> dict[str, list[str]]:
     if space.name is None:
         return {"missing": ["network"]}
     query = {"network": [space.name], **links.to_query(space.scenario)}
-    for field in fields(display):
-        if (value := getattr(display, field.name)) != field.default:
-            query[field.name] = [value]
+    query |= display.to_query()
     query["origin"] = [space.network.node_ids[node] for node in space.origins]
     query["road"] = [] if space.road is None else [str(space.road)]
     query["pin"] = [
@@ -80,17 +71,6 @@ def current_query() -> dict[str, list[str]]:
     if len(urlencode(query, doseq=True)) > _LONGEST:
         return {"network": [space.name], "missing": ["edits"]}
     return {name: values for name, values in query.items() if values}
-
-
-def _read_display(query: links.Query) -> list[str]:
-    problems = []
-    for name, allowed in _DISPLAY.items():
-        for text in query.get(name, ()):
-            if text in allowed:
-                setattr(state.display(), name, text)
-            else:
-                problems.append(links.left_out(name, text))
-    return problems
 
 
 def _read_marks(query: links.Query) -> list[str]:

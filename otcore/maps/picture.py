@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from otcore._support.arrays import Floats, Ints
+from otcore.network import Network
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,9 @@ class Picture:
     """One or two panels on one scale, and their legend. All text is plain.
 
     Where it sets two scenarios against each other, `between` names them.
+
+    `network` is the one whose road numbers the strokes use: the loaded network, with any new
+    roads after its own, as straight lines. `top` is the number of trips that is drawn widest.
     """
 
     title: str
@@ -73,6 +77,8 @@ class Picture:
     legend: tuple[Key, ...]
     ground: tuple[int, ...]
     between: tuple[str, str] | None = None
+    network: Network | None = None
+    top: float | None = None
 
 
 def strokes(name: str, roads: ArrayLike, width: ArrayLike, colour: ArrayLike) -> Strokes:

@@ -18,7 +18,10 @@ UNUSED_WIDTH = 0.6
 
 @dataclass(frozen=True)
 class Palette:
-    """Ramps run from a small value to a large one, and so from faint to strong on `ground`."""
+    """Ramps run from a small value to a large one, and so from faint to strong on `ground`.
+
+    `top` locks the scale: that many trips are drawn widest, whatever the scenario.
+    """
 
     ground: Colour
     unused: Colour
@@ -29,6 +32,7 @@ class Palette:
     hub: Colour
     closed: Colour
     traces: tuple[Colour, Colour, Colour]
+    top: float | None = None
 
 
 LIGHT = Palette(

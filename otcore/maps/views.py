@@ -32,9 +32,9 @@ def draw(result: Comparison, view: str = "constrained", palette: Palette = LIGHT
     if view == "who-pays":
         return _who_pays(result, palette)
     if view == "difference":
-        picture = _difference(result.change, _top(result), _tips(result), palette)
+        picture = _difference(result.change, _top(result, palette), _tips(result), palette)
         return _marked(replace(picture, title="Trips gained and lost"), result, palette)
-    scale = Scale(_top(result), palette.traffic)
+    scale = Scale(_top(result, palette), palette.traffic)
     cases = {"unconstrained": result.baseline, "constrained": result.constrained}
     panels = tuple(
         Panel(VIEWS[name], (_traffic(case.trips, scale, palette),), _tips(result))
@@ -54,9 +54,10 @@ def draw_between(
     (name_a, a), (name_b, b) = first, second
     before, after = a.constrained.trips, b.constrained.trips
     tips = ((f"{name_a}, trips", before), (f"{name_b}, trips", after))
-    picture = _difference(after - before, max(before.max(), after.max()), tips, palette)
+    top = palette.top or float(max(before.max(), after.max()))
+    picture = _difference(after - before, top, tips, palette)
     title = f"Trips gained and lost from “{name_a}” to “{name_b}”"
-    picture = replace(picture, title=title, between=(name_a, name_b))
+    picture = replace(picture, title=title, between=(name_a, name_b), top=top)
     return _marked(picture, replace(b, hubs=tuple(dict.fromkeys(a.hubs + b.hubs))), palette)
 
 
@@ -207,7 +208,9 @@ def _over_faded(
     keys: Sequence[Key],
     palette: Palette,
 ) -> Picture:
-    traffic = _traffic(result.constrained.trips, Scale(_top(result), palette.faded), palette)
+    traffic = _traffic(
+        result.constrained.trips, Scale(_top(result, palette), palette.faded), palette
+    )
     panel = Panel(title, (traffic, *layers), _tips(result))
     return _marked(Picture(title, (panel,), tuple(keys), palette.ground), result, palette)
 
@@ -231,11 +234,13 @@ def _marked(picture: Picture, result: Comparison, palette: Palette) -> Picture:
             swatches["hub"] = Swatch("Hub", palette.hub, 13, dot=True)
         panels.append(replace(panel, layers=tuple(layers)))
     keys = [Key("", tuple(swatches.values()))] * bool(swatches)
-    return replace(picture, panels=tuple(panels), legend=(*picture.legend, *keys))
+    top = picture.top or _top(result, palette)
+    legend = (*picture.legend, *keys)
+    return replace(picture, panels=tuple(panels), legend=legend, network=result.network, top=top)
 
 
-def _top(result: Comparison) -> float:
-    return float(max(result.baseline.trips.max(), result.constrained.trips.max()))
+def _top(result: Comparison, palette: Palette) -> float:
+    return palette.top or float(max(result.baseline.trips.max(), result.constrained.trips.max()))
 
 
 def _tips(result: Comparison) -> tuple[tuple[str, Floats], ...]:

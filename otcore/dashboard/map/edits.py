@@ -56,7 +56,7 @@ def answer(result: Comparison) -> Answer:
     return Answer(views.draw(result, state.display().view, palette()), clicks, beside)
 
 
-def reminder() -> None:
+def sidebar() -> None:
     """Say that edits are on while their list is out of sight."""
     edits, display = state.scenario().edits, state.display()
     if edits and display.question != "edit":

@@ -7,12 +7,19 @@ import streamlit as st
 from otcore import metrics
 from otcore.comparison import Comparison
 from otcore.dashboard.feedback import plain
+from otcore.dashboard.map.answer import Answer
 from otcore.explain import wording
 
 GREY, BLUE, ORANGE = "#8a8f98", "#2452a3", "#cc4c02"
 
 
-def numbers(result: Comparison) -> None:
+def sentence(result: Comparison, answer: Answer) -> str:
+    return wording.between(*answer.between) if answer.between else wording.summary(result)
+
+
+def numbers(result: Comparison, answer: Answer) -> None:
+    if answer.between:
+        st.caption("The current settings. All pins are under the map.")
     before, after, unit = result.baseline, result.constrained, result.unit
     _metric(
         "Gini of traffic",
