@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import psutil
 from scipy.sparse import csc_array, diags_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.sparse.linalg import splu
 
 import otcore
+from benchmarks.memory import peak_megabytes
 from otcore import Budget, Capacity, Demand, Network
 from otcore._support.text import number
 from otcore.dashboard.warm_up import warm_up
@@ -101,14 +101,6 @@ def _row(name: str, data: Path) -> str:
         f"| 1/{plain / whole:.0f}{target} | {' | '.join(limited)} "
         f"| {peak:.0f} MB |"
     )
-
-
-def peak_megabytes() -> float:
-    """Return this process's largest resident size; off Linux, its present one."""
-    status = Path("/proc/self/status")
-    if not status.exists():
-        return psutil.Process().memory_info().rss / 1e6
-    return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 
 
 def _best(work: Callable[[], object], repeats: int) -> float:
