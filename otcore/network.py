@@ -14,6 +14,7 @@ from scipy.spatial import KDTree
 from otcore._support import geo
 from otcore._support.arrays import Bools, Floats, Ints, as_floats, as_indices, digest, frozen
 from otcore.errors import InputError
+from otcore.zones import Zones
 
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
 
@@ -53,6 +54,8 @@ class Network:
         True where the positions are no real place, so that no basemap belongs under them.
     notes
         What was dropped or assumed while reading, and why.
+    zones
+        Where the trips of each zone of a transport model enter; None where it has no zones.
     """
 
     u: Ints
@@ -71,6 +74,7 @@ class Network:
     presets: tuple[tuple[str, int], ...] = ()
     synthetic: bool = False
     notes: tuple[Note, ...] = ()
+    zones: Zones | None = None
 
     @classmethod
     def from_edges(
@@ -130,6 +134,8 @@ class Network:
             if len(getattr(network, column)) != count:
                 raise InputError(f"{column} needs one entry for each of the {count} roads.")
         as_indices([node for _, node in network.presets], "Preset hubs", len(ids))
+        if network.zones is not None:
+            as_indices(network.zones.node, "The zones' junctions", len(ids))
         return network
 
     def __repr__(self) -> str:
@@ -150,7 +156,11 @@ class Network:
     @cached_property
     def fingerprint(self) -> str:
         """Equal for networks of equal content: the key of every cache."""
-        return digest(*(getattr(self, field.name) for field in fields(self)))
+        parts = [getattr(self, field.name) for field in fields(self) if field.name != "zones"]
+        # Saved studies name their network by this, so having no zones must add nothing to it.
+        if self.zones is not None:
+            parts.append(self.zones.fingerprint)
+        return digest(*parts)
 
     @cached_property
     def node_index(self) -> dict[str, int]:

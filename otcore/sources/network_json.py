@@ -7,6 +7,7 @@ import numpy as np
 from otcore._support.arrays import Floats, as_floats
 from otcore.errors import InputError
 from otcore.network import Network, Note
+from otcore.zones import Zones
 
 
 def network_to_dict(network: Network) -> dict[str, Any]:
@@ -24,6 +25,7 @@ def network_to_dict(network: Network) -> dict[str, Any]:
         "lanes": _with_nulls(network.lanes),
         "speed": _with_nulls(network.speed),
         **{key: None if (a := getattr(network, key)) is None else a.tolist() for key in arrays},
+        **({} if network.zones is None else {"zones": network.zones.to_dict()}),
     }
 
 
@@ -40,6 +42,7 @@ def network_from_dict(data: dict[str, Any]) -> Network:
         synthetic=bool(data["synthetic"]),
         presets=tuple((str(name), int(node)) for name, node in data["presets"]),
         notes=tuple(Note(str(text), bool(warning)) for text, warning in data["notes"]),
+        zones=Zones.from_dict(data["zones"]) if "zones" in data else None,
         **{key: data[key] for key in columns},
     )
 
