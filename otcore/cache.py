@@ -5,7 +5,15 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
+from otcore.progress import OnProgress, Progress, notify
+
 T = TypeVar("T")
+
+_REPORT_SECONDS = 0.1
+
+
+class Waiting(Progress):
+    """A report from work that stands still until another thread is done."""
 
 
 class BoundedCache:
@@ -19,30 +27,50 @@ class BoundedCache:
         self.max_bytes = max_bytes
         self.nbytes = 0
         self._values: OrderedDict[Hashable, Any] = OrderedDict()
-        self._pending: set[Hashable] = set()
-        self._changed = threading.Condition()
+        self._pending: dict[Hashable, threading.Event] = {}
+        self._lock = threading.Lock()
 
     def __len__(self) -> int:
         return len(self._values)
 
-    def get(self, key: Hashable, compute: Callable[[], T]) -> T:
-        with self._changed:
-            self._changed.wait_for(lambda: key not in self._pending)
-            if key in self._values:
-                self._values.move_to_end(key)
-                return self._values[key]
-            self._pending.add(key)
+    def get(self, key: Hashable, compute: Callable[[], T], progress: OnProgress | None = None) -> T:
+        """Return the value kept under a key, or compute and keep it.
+
+        Parameters
+        ----------
+        key
+            Everything that the value depends on.
+        compute
+            Makes the value, which must have ``nbytes``.
+        progress
+            Told ten times a second while another thread computes this key. Returning False, or
+            raising, ends this wait and leaves the other thread at work.
+
+        Returns
+        -------
+        The value. All who ask share it, so none may change it.
+        """
+        while True:
+            with self._lock:
+                if key in self._values:
+                    self._values.move_to_end(key)
+                    return self._values[key]
+                finished = self._pending.get(key)
+                if finished is None:
+                    self._pending[key] = threading.Event()
+                    break
+            notify(progress, Waiting("Waiting for the same solve, begun elsewhere", 0.0))
+            finished.wait(_REPORT_SECONDS)
         try:
             value = compute()
             self._keep(key, value)
             return value
         finally:
-            with self._changed:
-                self._pending.remove(key)
-                self._changed.notify_all()
+            with self._lock:
+                self._pending.pop(key).set()
 
     def _keep(self, key: Hashable, value: Any) -> None:
-        with self._changed:
+        with self._lock:
             self._values[key] = value
             self.nbytes += value.nbytes
             while self.nbytes > self.max_bytes:

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from otcore import BoundedCache
+from otcore import BoundedCache, Cancelled
 
 
 def test_the_least_recently_used_value_goes_first():
@@ -33,3 +33,35 @@ def test_a_failure_is_not_kept():
     with pytest.raises(ZeroDivisionError):
         cache.get("key", lambda: 1 / 0)
     assert cache.get("key", lambda: np.ones(1)) == 1
+
+
+def test_a_wait_reports_and_can_be_cancelled_without_harm_to_the_worker():
+    cache, reports = BoundedCache(), []
+
+    def cancel_third(progress):
+        reports.append(progress.stage)
+        return len(reports) < 3
+
+    def compute():
+        with ThreadPoolExecutor(1) as pool, pytest.raises(Cancelled):
+            pool.submit(cache.get, "key", list, cancel_third).result()
+        return np.ones(1)
+
+    assert cache.get("key", compute) == 1
+    assert cache.get("key", list, cancel_third) == 1
+    assert len(reports) == 3
+
+
+def test_a_waiting_thread_takes_over_from_one_that_fails():
+    cache, waiting, waiters = BoundedCache(), threading.Event(), []
+    with ThreadPoolExecutor(1) as pool:
+
+        def fail():
+            second = pool.submit(cache.get, "key", lambda: np.ones(1), lambda _: waiting.set())
+            waiters.append(second)
+            assert waiting.wait(30)
+            raise Cancelled("Moved on.")
+
+        with pytest.raises(Cancelled):
+            cache.get("key", fail)
+        assert waiters[0].result() == 1

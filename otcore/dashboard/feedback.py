@@ -17,6 +17,8 @@ _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 _REWRITTEN = re.compile(r":(?=//|[\w+/-]+:)|www(?=\.)|@(?=\w)|[-<>~](?=[-=>])", re.IGNORECASE)
 _FLAG = re.compile(r"with --[\w-]+ \(in Python, \w+=\)")
 _QUIET_SECONDS = 0.4
+_REDRAW_SECONDS = 0.2
+_CLOCK_AFTER_SECONDS = 3
 
 
 def plain(text: str) -> str:
@@ -72,12 +74,18 @@ def progress_in(slot: Any, *, patient: bool = True) -> OnProgress:
 
     Drawing also lets Streamlit stop the work when the user has moved a slider again.
     """
-    due = time.monotonic() + _QUIET_SECONDS * patient
+    began = time.monotonic()
+    due = began + _QUIET_SECONDS if patient else began
 
     def report(progress: Progress) -> None:
         nonlocal due
-        if time.monotonic() >= due:
-            slot.progress(min(progress.fraction, 1.0), plain(progress.stage))
-            due = time.monotonic() + 0.2 * patient
+        now = time.monotonic()
+        if now < due:
+            return
+        # The clock shows life where the bar stands still, as it does during a wait.
+        clock = f", {now - began:.0f} s" if now - began >= _CLOCK_AFTER_SECONDS else ""
+        slot.progress(min(progress.fraction, 1.0), plain(progress.stage + clock))
+        if patient:
+            due = now + _REDRAW_SECONDS
 
     return report

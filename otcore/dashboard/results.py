@@ -1,6 +1,8 @@
 """Solved scenarios, shared by all tabs. A result depends only on its key, so sharing is safe."""
 
-from typing import Any
+import threading
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
 
 import streamlit as st
 
@@ -12,23 +14,47 @@ from otcore.dashboard.turns import in_turn
 from otcore.dashboard.warm_up import warm_up
 from otcore.errors import InputError
 from otcore.network import Note
+from otcore.progress import OnProgress, Progress
 from otcore.scenario import Scenario
 
-_BASELINES = BoundedCache(48_000_000)
-_COMPARISONS = BoundedCache(144_000_000)
+T = TypeVar("T")
+
+_SOLUTIONS = BoundedCache(48_000_000)
+_ANSWERS = BoundedCache(144_000_000)
 _SLOW_TO_DRAW = 25_000  # roads
+
+
+def cached(key: Hashable, work: Callable[[BoundedCache, OnProgress], T], slot: Any) -> T:
+    """Return the answer to a slow question about the open network, worked out once for all tabs.
+
+    Parameters
+    ----------
+    key
+        Everything but the network that the answer depends on, such as ``("suggest", scenario)``.
+    work
+        Makes the answer, which must have ``nbytes``. It is given the `cache` and the `progress`
+        that `compare` takes.
+    slot
+        An `st.empty` for the progress bar.
+    """
+    show = progress_in(slot)
+
+    def compute() -> T:
+        _wait_for_warm_up(show)
+        with in_turn(show) as progress:
+            return work(_SOLUTIONS, progress)
+
+    return _ANSWERS.get((state.network().fingerprint, key), compute, show)
 
 
 def solved(scenario: Scenario, slot: Any) -> Comparison:
     """Return a scenario's result on the open network, with progress in an `st.empty`."""
     network = state.network()
 
-    def solve() -> Comparison:
-        warm_up(progress_in(slot, patient=False))
-        with in_turn(progress_in(slot)) as progress:
-            return compare(network, scenario, cache=_BASELINES, progress=progress)
+    def solve(cache: BoundedCache, progress: OnProgress) -> Comparison:
+        return compare(network, scenario, cache=cache, progress=progress)
 
-    return _COMPARISONS.get((network.fingerprint, scenario), solve)
+    return cached(scenario, solve, slot)
 
 
 def current(slot: Any) -> Comparison:
@@ -47,3 +73,18 @@ def current(slot: Any) -> Comparison:
     if space.network.n_edges > _SLOW_TO_DRAW:
         slot.progress(1.0, "Drawing the map")
     return result
+
+
+def _wait_for_warm_up(progress: OnProgress) -> None:
+    """Compiling cannot report or stop, so it runs in a thread that the tabs watch."""
+    thread = _warming_up()
+    while thread.is_alive():
+        progress(Progress("Preparing the solver; only the first start is slow", 0.0))
+        thread.join(0.1)
+
+
+@st.cache_resource(show_spinner=False)
+def _warming_up() -> threading.Thread:
+    thread = threading.Thread(target=warm_up, name="warm-up", daemon=True)
+    thread.start()
+    return thread
