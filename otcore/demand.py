@@ -22,6 +22,7 @@ from otcore._support.arrays import (
 )
 from otcore.errors import InputError
 from otcore.network import Network
+from otcore.zones import Zones
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +41,48 @@ class Demand:
 
     @classmethod
     def to_hub(cls, network: Network, hub: int, weights: ArrayLike | None = None) -> Demand:
-        """Send `weights[i]` trips (default: one) from every other junction i to the hub."""
+        """Send trips from every other junction to one hub.
+
+        Parameters
+        ----------
+        network
+            The roads that the trips use.
+        hub
+            The number of the junction where all trips end.
+        weights
+            The trips that start at each junction, in the network's order. Default: one each.
+
+        Returns
+        -------
+        Demand
+            A row for each junction that has trips, apart from the hub.
+
+        Examples
+        --------
+        >>> path = Network.from_edges([0, 1], [1, 2], [100, 100])
+        >>> Demand.to_hub(path, 2, weights=[5, 1, 9]).trips.tolist()
+        [5.0, 1.0]
+        """
         return cls.to_hubs(network, [hub], weights)
 
     @classmethod
     def to_hubs(cls, network: Network, hubs: ArrayLike, weights: ArrayLike | None = None) -> Demand:
-        """Send each junction's trips to the hub that is nearest by road."""
+        """Send each junction's trips to the hub that is nearest by road.
+
+        Parameters
+        ----------
+        network
+            The roads that the trips use.
+        hubs
+            The numbers of the junctions where trips may end.
+        weights
+            The trips that start at each junction, in the network's order. Default: one each.
+
+        Returns
+        -------
+        Demand
+            A row for each junction that has trips, apart from the hubs.
+        """
         n = network.n_nodes
         targets = np.unique(as_indices(hubs, "Hubs", n))
         if not len(targets):
@@ -65,7 +102,27 @@ class Demand:
     def from_pairs(
         cls, network: Network, origins: ArrayLike, destinations: ArrayLike, trips: ArrayLike
     ) -> Demand:
-        """Build demand from a table. Repeated pairs add up; trips that go nowhere are left out."""
+        """Build demand from a table of origins, destinations and trips.
+
+        Parameters
+        ----------
+        network
+            The roads that the trips use.
+        origins, destinations
+            Each row's junction numbers. `Network.node_index` gives the number for an id.
+        trips
+            Each row's trips, from 0 up.
+
+        Returns
+        -------
+        Demand
+            Repeated pairs are added up, and trips that end where they start are left out.
+
+        Raises
+        ------
+        InputError
+            If a value is out of range, or no trip is left.
+        """
         n = network.n_nodes
         starts = as_indices(origins, "Origins", n)
         ends = as_indices(destinations, "Destinations", n)
@@ -81,10 +138,12 @@ class Demand:
 
     @property
     def total(self) -> float:
+        """The number of trips."""
         return float(self.trips.sum())
 
     @property
     def n_commodities(self) -> int:
+        """The number of groups whose flows are kept apart."""
         return int(self.commodity.max()) + 1
 
     @cached_property
@@ -95,15 +154,35 @@ class Demand:
         return bool((origin_of[self.commodity] != self.origins).any())
 
     def pooled(self, *, across_hubs: bool = False) -> Demand:
-        """Merge the trips to each destination, or with `across_hubs` all trips, into one flow.
+        """Merge the trips to each destination into one commodity.
 
-        Pooling across hubs lets trips swap destinations, so it suits only nearest-hub demand.
+        Parameters
+        ----------
+        across_hubs
+            Merge all trips into one commodity. That lets trips swap destinations, so it suits
+            only demand that goes to the nearest hub.
+
+        Returns
+        -------
+        Demand
+            The same rows, in their new commodities.
         """
         groups = np.zeros_like(self.destinations) if across_hubs else self.destinations
         return _grouped(self.origins, self.destinations, self.trips, groups)
 
     def select(self, rows: Bools) -> Demand:
-        """Keep the given rows, in the commodities they had."""
+        """Keep some of the rows.
+
+        Parameters
+        ----------
+        rows
+            True for each row to keep.
+
+        Returns
+        -------
+        Demand
+            Those rows, grouped as they were, with the commodities numbered from 0 again.
+        """
         ends = self.origins[rows], self.destinations[rows]
         return _grouped(*ends, self.trips[rows], self.commodity[rows])
 
@@ -112,21 +191,38 @@ class Demand:
 class TripTable:
     """A user's own demand, matched to a network's junctions and ready to go in a `Scenario`.
 
-    Without `destinations`, each row's trips go to the scenario's nearest hub. Tables compare
-    and hash by content.
+    Tables compare and hash by content.
+
+    Attributes
+    ----------
+    name
+        What captions call the source of the trips.
+    origins, trips
+        Each row's junction number, and the trips that start there.
+    destinations
+        Each row's destination. Without them, trips go to the scenario's nearest hub.
+    zones
+        The zones that came with the trips, kept so that another matrix can be read against them.
+    sample
+        What a link calls this table, if it comes with otcore; "" for any other.
     """
 
     name: str
     origins: Ints = field(compare=False, repr=False)
     trips: Floats = field(compare=False, repr=False)
     destinations: Ints | None = field(default=None, compare=False, repr=False)
+    zones: Zones | None = field(default=None, repr=False)
+    sample: str = field(default="", repr=False)
     fingerprint: str = field(init=False)
 
     def __post_init__(self) -> None:
         origins = as_indices(self.origins, "Origins")
         ends = None if self.destinations is None else as_indices(self.destinations, "Destinations")
         trips = _checked_trips(self.trips, origins, origins if ends is None else ends)
-        checked = {"origins": origins, "trips": trips, "destinations": ends}
+        zones = Zones.from_dict(self.zones) if isinstance(self.zones, dict) else self.zones
+        if not isinstance(zones, Zones | None) or not isinstance(self.sample, str):
+            raise InputError("A table's zones must be a Zones object, and its sample a name.")
+        checked = {"origins": origins, "trips": trips, "destinations": ends, "zones": zones}
         for key, value in {**checked, "fingerprint": digest(origins, trips, ends)}.items():
             object.__setattr__(self, key, value)
 
@@ -134,7 +230,12 @@ class TripTable:
         """Return JSON values that `TripTable(**values)` takes."""
         ends = None if self.destinations is None else self.destinations.tolist()
         columns = {"origins": self.origins.tolist(), "trips": self.trips.tolist()}
-        return {"name": self.name, **columns, "destinations": ends}
+        values: dict[str, Any] = {"name": self.name, **columns, "destinations": ends}
+        if self.zones is not None:
+            values["zones"] = self.zones.to_dict()
+        if self.sample:
+            values["sample"] = self.sample
+        return values
 
 
 def _checked_trips(trips: ArrayLike, origins: Ints, destinations: Ints) -> Floats:

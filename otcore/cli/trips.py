@@ -4,27 +4,44 @@ import argparse
 from typing import Any
 
 from otcore.cli.flags.demand import reading_options
+from otcore.demand import TripTable
 from otcore.errors import InputError
 from otcore.network import Network, Note
+from otcore.sources.samples import POPULATION_CREDIT, sample_population
 
 
 def demand_changes(
-    args: argparse.Namespace, network: Network
+    args: argparse.Namespace, network: Network, saved: TripTable | None = None
 ) -> tuple[dict[str, Any], tuple[Note, ...]]:
-    """Return the changes to a scenario's demand table, and notes on how a file was read."""
+    """Return the changes to a scenario's demand table, and notes on how a file was read.
+
+    `saved` is a project's own table, whose zones serve a new matrix too.
+    """
     synthetic = args.sample_origins is not None or args.trips_per_origin is not None
-    if args.demand is None:
-        if args.demand_column or args.demand_crs:
-            raise InputError("--demand-column and --demand-crs describe a file. Add --demand FILE.")
-        return {"table": None} if synthetic else {}, ()
-    if synthetic:
+    if args.demand is not None and args.population:
+        raise InputError("Give --demand or --population, not both.")
+    if synthetic and (args.demand is not None or args.population):
+        flag = "--population" if args.population else "--demand"
         raise InputError(
-            "--demand brings its own trips. Leave out --origins and --trips-per-origin."
+            f"{flag} brings its own trips. Leave out --origins and --trips-per-origin."
         )
+    if args.demand is not None:
+        return _from_file(args, network, saved)
+    if args.demand_column or args.demand_crs:
+        raise InputError("--demand-column and --demand-crs describe a file. Add --demand FILE.")
+    if args.population:
+        return {"table": sample_population(network)}, (Note(POPULATION_CREDIT),)
+    return {"table": None} if synthetic else {}, ()
+
+
+def _from_file(
+    args: argparse.Namespace, network: Network, saved: TripTable | None
+) -> tuple[dict[str, Any], tuple[Note, ...]]:
     from otcore.sources.demand.reading import read_demand
 
     demand = read_demand(args.demand, network, **reading_options(args))
     notes = demand.notes
     if args.hub and demand.table.destinations is not None:
-        notes += (Note("The table names its own destinations, so --hub plays no part.", True),)
+        text = "The table names its own destinations, so --hub plays no part."
+        notes += (Note(text, warning=True),)
     return {"table": demand.table}, notes

@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 import shapely
 
-from otcore import InputError, delaunay, load_network
+from otcore import InputError, TripTable, delaunay, load_network
 from otcore.choices import SAMPLES
-from otcore.sources.samples import SAMPLE_FOLDER
+from otcore.sources.samples import SAMPLE_FOLDER, has_population, sample_population
 from tests.sources.towns import metres
 
 #: The number of junctions, at least and at most, and a longitude and latitude in the city.
@@ -45,6 +45,27 @@ def test_the_main_roads_of_a_sample_keep_their_hubs_in_place():
     assert main.presets
     for name, node in main.presets:
         assert main.lonlat[node].tolist() == whole.lonlat[dict(whole.presets)[name]].tolist()
+
+
+def test_the_centre_has_the_residents_that_its_junctions_have_in_the_conurbation():
+    residents = {}
+    for name in ("coquimbo", "la-serena"):
+        network = load_network(name)
+        table = sample_population(network)
+        assert TripTable(**table.to_dict()) == table and table.destinations is None
+        ids = np.array(network.node_ids)[table.origins]
+        residents[name] = dict(zip(ids, table.trips, strict=True))
+    assert sum(residents["coquimbo"].values()) == pytest.approx(451_899, abs=1)
+    assert residents["la-serena"].items() < residents["coquimbo"].items()
+    assert len(residents["la-serena"]) > 2500
+
+
+@pytest.mark.parametrize(("name", "main_roads"), [("denver", False), ("la-serena", True)])
+def test_other_junctions_have_no_population(name, main_roads):
+    network = load_network(name, main_roads=main_roads)
+    assert not has_population(network)
+    with pytest.raises(InputError, match="la-serena and coquimbo only"):
+        sample_population(network)
 
 
 def test_the_random_network_is_a_seeded_delaunay_triangulation():
