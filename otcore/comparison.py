@@ -1,5 +1,8 @@
-"""A scenario solved twice: with its constraints, and without."""
+"""A scenario solved with its constraints and without, and with its edits and without."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -8,17 +11,21 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from otcore import roads
-from otcore._support.arrays import Bools, Floats, as_indices, digest
+from otcore._support.arrays import Bools, Floats, digest
+from otcore._support.stages import stage
 from otcore.cache import BoundedCache
-from otcore.constraints import AnyConstraint, Budget, Capacity
-from otcore.demand import Demand
-from otcore.errors import InputError
+from otcore.constraints import Budget
 from otcore.hubs import hub_junctions
 from otcore.network import Network
-from otcore.progress import OnProgress
+from otcore.progress import OnProgress, Progress, notify
 from otcore.scenario import Scenario
 from otcore.solution import Solution
 from otcore.solving import solve
+from otcore.whatif import posing
+from otcore.whatif.case import Case
+from otcore.whatif.edits import solve_edited
+from otcore.whatif.new_roads import padded, with_new_roads, without_new_roads
+from otcore.whatif.trip_limits import limit_per_road, meet_limits, over_limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +34,10 @@ class Comparison:
 
     Attributes
     ----------
+    network
+        The network, with any new roads after its own. Every array is in its road order.
+    scenario
+        What was asked.
     hubs
         The destination junctions; none where a table names its own.
     baseline, constrained
@@ -36,7 +47,16 @@ class Comparison:
     capacity
         Each road's limit, edits included: inf where it has none, 0 where it is closed.
     cut_off_trips
-        Trips that closures leave with no route. Neither solution has them.
+        Trips that closures leave with no route. No solution has them.
+    unedited
+        The solution with the same limits and trips but no edit; None where there is no edit.
+    cut_off_origins
+        The junctions at which the `cut_off_trips` start.
+    trip_limit
+        The most trips allowed on each road, or inf; None where there is no such limit.
+    against
+        What `before` is, and so what pictures and sentences compare with: "unconstrained" or
+        "unedited". See `against_unedited`.
     """
 
     network: Network
@@ -48,19 +68,75 @@ class Comparison:
     capacity: Floats
     budget: Budget | None
     cut_off_trips: float
+    unedited: Solution | None = None
+    cut_off_origins: tuple[int, ...] = ()
+    trip_limit: Floats | None = None
+    against: str = "unconstrained"
+
+    def against_unedited(self) -> Comparison:
+        """Return this result as one whose maps and captions show the edits' own effect."""
+        return self if self.unedited is None else replace(self, against="unedited")
+
+    @property
+    def before(self) -> Solution:
+        """The solution that `against` names."""
+        return (self.against == "unedited" and self.unedited) or self.baseline
 
     @property
     def path_length_ratio(self) -> float:
+        """The constrained mean path length over the unconstrained one."""
         return self.constrained.mean_path_length / self.baseline.mean_path_length
 
     @property
     def converged(self) -> bool:
-        return self.baseline.converged and self.constrained.converged
+        """Whether every solve met its tolerance."""
+        return all(case.converged for case in self.cases.values())
+
+    @property
+    def cases(self) -> dict[str, Solution]:
+        """The two or three solutions, by their names in `to_dict`."""
+        named = {
+            "baseline": self.baseline,
+            "unedited": self.unedited,
+            "constrained": self.constrained,
+        }
+        return {name: case for name, case in named.items() if case is not None}
 
     @property
     def change(self) -> Floats:
-        """Trips gained (above 0) or lost on each road."""
+        """Trips gained (above 0) or lost on each road, against the unconstrained case."""
         return self.constrained.trips - self.baseline.trips
+
+    @property
+    def edit_effect(self) -> Floats:
+        """Trips that each road gains or loses by the edits alone."""
+        return self.constrained.trips - (self.unedited or self.constrained).trips
+
+    @property
+    def cost_saving(self) -> float:
+        """The share of the unedited cost that the edits save; below 0 where they add to it."""
+        return 1 - self.constrained.cost / (self.unedited or self.constrained).cost
+
+    @property
+    def new_roads(self) -> range:
+        """The numbers of the scenario's new roads."""
+        return range(self.network.n_edges - len(self.scenario.new_roads), self.network.n_edges)
+
+    @cached_property
+    def loaded_network(self) -> Network:
+        """`network` without the new roads."""
+        return without_new_roads(self.network, len(self.new_roads))
+
+    @property
+    def over_limit(self) -> Bools:
+        """The roads whose limit in trips could not be met."""
+        if self.trip_limit is None:
+            return np.zeros(self.network.n_edges, np.bool_)
+        return over_limit(self.constrained, self.trip_limit)
+
+    @property
+    def roads_over_limit(self) -> int:
+        return int(self.over_limit.sum())
 
     @property
     def closed(self) -> Bools:
@@ -95,7 +171,7 @@ class Comparison:
     def mean_shortest_path(self) -> float:
         """The trips' mean shortest path on the unedited network, in metres or seconds."""
         demand = self.baseline.demand
-        graph = _model_network(self.network, self.scenario).adjacency
+        graph = posing.model_network(self.loaded_network, self.scenario).adjacency
         if self.hubs:
             nearest = csgraph.dijkstra(graph, indices=self.hubs, min_only=True)
             return float(np.average(nearest[demand.origins], weights=demand.trips))
@@ -108,12 +184,28 @@ class Comparison:
 
     @property
     def nbytes(self) -> int:
-        return self.baseline.nbytes + self.constrained.nbytes + self.capacity.nbytes
+        arrays = 2 * self.capacity.nbytes
+        if self.new_roads:  # the network is then a copy
+            arrays += self.network.shapes()[0].nbytes + 8 * self.capacity.nbytes
+        return arrays + sum(case.nbytes for case in self.cases.values())
 
     def to_dict(self) -> dict[str, Any]:
         """Return the headline numbers as JSON values; lengths are in `length_unit`."""
-        network = self.network
-        names = ("cost", "gini", "mean_path_length", "converged", "iterations")
+        network, ids = self.network, self.network.node_ids
+        names = ("cost", "gini", "mean_path_length", "peak_trips", "gap", "converged", "iterations")
+        cases = {
+            key: {name: getattr(case, name) for name in names} for key, case in self.cases.items()
+        }
+        new_roads = [
+            {
+                "name": network.names[road],
+                "from": ids[network.u[road]],
+                "to": ids[network.v[road]],
+                "length": float(network.length[road]),
+                "trips": float(self.constrained.trips[road]),
+            }
+            for road in self.new_roads
+        ]
         return {
             "network": {
                 "title": network.title,
@@ -121,13 +213,14 @@ class Comparison:
                 "edges": network.n_edges,
                 "length_km": network.length_km,
             },
-            "hubs": [network.node_ids[hub] for hub in self.hubs],
+            "hubs": [ids[hub] for hub in self.hubs],
             "beta": self.scenario.beta,
             "trips": self.baseline.demand.total,
             "cut_off_trips": self.cut_off_trips,
             "length_unit": "s" if self.scenario.metric == "time" else "m",
-            "baseline": {name: getattr(self.baseline, name) for name in names},
-            "constrained": {name: getattr(self.constrained, name) for name in names},
+            "baseline": cases["baseline"],
+            "unedited": cases.get("unedited"),
+            "constrained": cases["constrained"],
             "path_length_ratio": self.path_length_ratio,
             "mean_shortest_path": self.mean_shortest_path,
             "capacity": self.capacity_level,
@@ -135,6 +228,8 @@ class Comparison:
             "budget": self.budget.limit if self.budget else None,
             "budget_used": self.budget_used,
             "budget_price": self.constrained.budget_price,
+            "roads_over_limit": self.roads_over_limit,
+            "new_roads": new_roads,
         }
 
 
@@ -145,108 +240,102 @@ def compare(
     cache: BoundedCache | None = None,
     progress: OnProgress | None = None,
 ) -> Comparison:
-    """Solve a scenario and its unconstrained baseline.
+    """Solve a scenario, its unconstrained baseline and, if it has edits, its unedited case.
 
-    The result depends on the network and the scenario alone. A `cache` keeps baselines, so that
-    scenarios that differ only in their constraints share one.
+    The result depends on the network and the scenario alone.
+
+    Parameters
+    ----------
+    network
+        The roads, as `load_network` gives them.
+    scenario
+        The settings. Default: `Scenario()`, with no constraint.
+    cache
+        Keeps the unconstrained and unedited solutions, so that scenarios can share them.
+    progress
+        Gets a `Progress` after each step. Returning False raises `Cancelled`.
+
+    Returns
+    -------
+    Comparison
+        The solutions, all for the same trips, and the limits as absolute values.
     """
     scenario = scenario or Scenario()
-    model = _model_network(network, scenario)
-    hubs = hub_junctions(network, scenario)
-    demand = build_demand(model, scenario, hubs)
-    own_capacity = np.full(network.n_edges, np.nan)
-    for edit in scenario.edits:
-        own_capacity[as_indices(edit.roads, "Edited roads", network.n_edges)] = edit.capacity
-    served = _served(network, demand, own_capacity != 0)
-    cut_off = float(demand.trips[~served].sum())
-    demand = demand if served.all() else demand.select(served)
-    limited = scenario != scenario.unconstrained()
+    posing.check_fit(network, scenario)
+    hubs, model = hub_junctions(network, scenario), posing.model_network(network, scenario)
+    extended = with_new_roads(network, scenario.new_roads)
+    own_capacity = posing.own_capacities(network, scenario)
+    wanted = posing.build_demand(model, scenario, hubs)
+    served = posing.served_trips(extended, wanted, own_capacity != 0)
+    demand = wanted if served.all() else wanted.select(served)
+    share = 1 / (1 + (scenario.unedited() != scenario.unconstrained()) + scenario.has_edits)
 
-    def stage(name: str, done: float, share: float) -> OnProgress | None:
-        if progress is None:
-            return None
-        return lambda p: progress(
-            replace(p, stage=f"{p.stage} ({name})", fraction=done + share * p.fraction)
-        )
+    def shared(settings: Scenario, work: Callable[[], Solution], done: float) -> Solution:
+        if cache is None:
+            return work()
+        key = "case", network.fingerprint, settings, digest(served)
+        return cache.get(key, work, stage(progress, "", done, done))
 
     def solve_baseline() -> Solution:
-        report = stage("unconstrained", 0.0, 0.5 if limited else 1.0)
+        report = stage(progress, "unconstrained", 0.0, share)
         return solve(model, demand, scenario.beta, scenario.method, progress=report)
 
-    key = "baseline", network.fingerprint, scenario.unconstrained(), digest(served)
-    baseline = solve_baseline() if cache is None else cache.get(key, solve_baseline)
-    level, general = _capacity(network, scenario, baseline)
-    capacity = np.where(np.isnan(own_capacity), general, own_capacity)
-    budget = _budget(scenario, baseline)
-    constraints: list[AnyConstraint] = [Capacity(capacity), *([budget] if budget else [])]
-    report = stage("constrained", 0.5, 0.5)
-    constrained = solve(
-        model,
-        demand,
-        scenario.beta,
-        scenario.method,
-        constraints,
-        baseline=baseline,
-        progress=report,
-    )
-    return Comparison(
-        network, scenario, hubs, baseline, constrained, level, capacity, budget, cut_off
-    )
+    baseline = shared(scenario.unconstrained(), solve_baseline, 0.0)
+    level, capacity = posing.general_capacity(network, scenario, baseline)
+    budget = posing.absolute_budget(scenario, baseline)
+    trip_limit = limit_per_road(network, scenario.trip_limits)
+    case = Case(model, demand, scenario.beta, scenario.method, capacity, budget, trip_limit)
 
+    def solve_limited() -> Solution:
+        name = "before the edits" if scenario.has_edits else "constrained"
+        report = stage(progress, name, share, 2 * share, repeats=bool(scenario.trip_limits))
+        return meet_limits(case, case.solve(baseline=baseline, progress=report), report)
 
-def build_demand(network: Network, scenario: Scenario, hubs: tuple[int, ...]) -> Demand:
-    """Return the trips that a scenario describes."""
-    n, table = network.n_nodes, scenario.table
-    if table is not None and table.destinations is not None:
-        demand = Demand.from_pairs(network, table.origins, table.destinations, table.trips)
-        return demand.pooled() if scenario.pooled else demand
-    if table is not None:
-        weights = np.bincount(as_indices(table.origins, "Origins", n), table.trips, n)
+    unedited = None
+    if scenario.has_edits:
+        unedited = baseline
+        if scenario.unedited() != scenario.unconstrained():
+            unedited = shared(scenario.unedited(), solve_limited, share)
+        case = _edited_case(case, extended, scenario, level, own_capacity)
+        baseline, unedited = _padded(baseline, unedited, case.network.length)
+        touched = ~np.isnan(own_capacity)
+        touched[network.n_edges :] = True
+        report = stage(progress, "with the edits", 1 - share, 1.0, repeats=True)
+        constrained = solve_edited(case, baseline, unedited, touched, report)
     else:
-        weights = np.full(n, scenario.trips_per_origin)
-        if scenario.sample_origins is not None:
-            # One order for all hubs, so that moving the hub keeps the same origins.
-            order = np.random.default_rng(scenario.seed).permutation(n)
-            weights[order[~np.isin(order, hubs)][scenario.sample_origins :]] = 0
-    demand = Demand.to_hubs(network, hubs, weights)
-    return demand.pooled(across_hubs=True) if scenario.pooled else demand
+        constrained = solve_limited()
+    if scenario.has_edits or scenario.trip_limits:
+        notify(progress, Progress("Solved", 1.0, cost=constrained.cost))
+    return Comparison(
+        network=extended,
+        scenario=scenario,
+        hubs=hubs,
+        baseline=baseline,
+        constrained=constrained,
+        capacity_level=level,
+        capacity=case.capacity,
+        budget=budget,
+        cut_off_trips=float(wanted.trips[~served].sum()),
+        unedited=unedited,
+        cut_off_origins=tuple(np.unique(wanted.origins[~served]).tolist()),
+        trip_limit=case.trip_limit if scenario.trip_limits else None,
+    )
 
 
-def _model_network(network: Network, scenario: Scenario) -> Network:
-    if scenario.metric == "time":
-        return replace(network, length=roads.travel_time(network))
-    return network
+def _edited_case(
+    case: Case, extended: Network, scenario: Scenario, level: float | None, own_capacity: Floats
+) -> Case:
+    """Return the case with the same absolute limits, on the edited network."""
+    general = (level or np.inf) * roads.capacity_factors(extended, scenario.capacity_by)
+    return replace(
+        case,
+        network=posing.model_network(extended, scenario),
+        capacity=np.where(np.isnan(own_capacity), general, own_capacity),
+        trip_limit=limit_per_road(extended, scenario.trip_limits),
+    )
 
 
-def _served(network: Network, demand: Demand, open_roads: Bools) -> Bools:
-    if open_roads.all():
-        return np.ones(len(demand.trips), np.bool_)
-    part = network.components(open_roads)
-    served = part[demand.origins] == part[demand.destinations]
-    if not served.any():
-        raise InputError("The closures cut off every trip. Undo one, or move the hub.")
-    return served
-
-
-def _capacity(
-    network: Network, scenario: Scenario, baseline: Solution
-) -> tuple[float | None, Floats]:
-    if not scenario.has_capacity:
-        return None, np.full(network.n_edges, np.inf)
-    factors = roads.capacity_factors(network, scenario.capacity_by)
-    level = scenario.capacity
-    if level is None:
-        # At β > 1 up to half the roads are dead, so a percentile over all of them can be 0.
-        in_use = (baseline.conductivity / factors)[baseline.conductivity > 0]
-        level = float(np.percentile(in_use, scenario.capacity_percentile or 0))
-    return level, level * factors
-
-
-def _budget(scenario: Scenario, baseline: Solution) -> Budget | None:
-    if not scenario.has_budget:
-        return None
-    budget = Budget(scenario.budget or 1.0, scenario.delta, scenario.budget_by_length)
-    if scenario.budget_fraction is None:
-        return budget
-    whole = budget.spent(baseline.conductivity, baseline.length)
-    return replace(budget, limit=scenario.budget_fraction * whole)
+def _padded(baseline: Solution, unedited: Solution, length: Floats) -> tuple[Solution, Solution]:
+    """Pad both for new roads. One solution stays one object, which says that nothing binds."""
+    longer = padded(baseline, length)
+    return longer, longer if unedited is baseline else padded(unedited, length)

@@ -1,6 +1,6 @@
 """Limits on the conductivities μ. Positivity, μ ≥ 0, always holds."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +27,7 @@ class Capacity:
         object.__setattr__(self, "limit", limits)
 
     def per_road(self, n_edges: int) -> Floats:
+        """Return the limit of each of `n_edges` roads."""
         limits = np.asarray(self.limit, dtype=np.float64)
         if limits.ndim and len(limits) != n_edges:
             raise InputError(
@@ -57,6 +58,7 @@ class Budget:
         return length if self.by_length else np.ones(len(length))
 
     def spent(self, conductivity: Floats, length: Floats) -> float:
+        """Return what roads of these sizes and lengths take out of the budget."""
         return float((self.prices(length) * conductivity**self.delta).sum())
 
 
@@ -92,3 +94,11 @@ class Constraint:
 
 
 AnyConstraint = Capacity | Budget | Constraint
+
+
+def within(size: Floats, length: Floats, capacity: Floats, budgets: Iterable[Budget]) -> bool:
+    """Whether road sizes meet each road's capacity and every budget."""
+    slack = 1 + 1e-7  # roads that tie at a percentile differ by rounding
+    return bool((size <= capacity * slack).all()) and all(
+        budget.spent(size, length) <= budget.limit * slack for budget in budgets
+    )

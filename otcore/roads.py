@@ -1,10 +1,11 @@
 """Roads' names, speeds, lanes and relative capacities, with the gaps in the data filled."""
 
 import difflib
+from collections import Counter
 
 import numpy as np
 
-from otcore._support.arrays import Floats
+from otcore._support.arrays import Bools, Floats
 from otcore.errors import InputError
 from otcore.network import Network
 
@@ -24,7 +25,12 @@ _OTHER = (30, 2, 1.0)
 
 def travel_time(network: Network) -> Floats:
     """Return the seconds that each road takes."""
-    return network.length / (_filled(network, network.speed, 0) / 3.6)
+    return network.length / (speeds(network) / 3.6)
+
+
+def speeds(network: Network) -> Floats:
+    """Return each road's speed in km/h."""
+    return _filled(network, network.speed, 0)
 
 
 def capacity_factors(network: Network, basis: str) -> Floats:
@@ -51,6 +57,23 @@ def find_roads(network: Network, text: str) -> tuple[int, ...]:
         f"{network.title} has no street {text!r}. "
         + (f"Did you mean {close[0]!r}?" if close else "Give a street name or a road number.")
     )
+
+
+def road_classes(network: Network) -> list[str]:
+    """Return the network's classes, the most common first. A slip road counts with its class."""
+    kinds = Counter(kind.removesuffix("_link") for kind in network.classes if kind)
+    return [kind for kind, _ in kinds.most_common()]
+
+
+def roads_of_class(network: Network, kind: str) -> Bools:
+    """Return which roads are of a class, in any letter case, or are its slip roads."""
+    wanted = kind.strip().casefold().replace(" ", "_")
+    matching = {
+        name
+        for name in set(network.classes)
+        if name.casefold().replace(" ", "_") in (wanted, f"{wanted}_link")
+    }
+    return np.array([name in matching for name in network.classes])
 
 
 def _typical(network: Network, column: int) -> Floats:

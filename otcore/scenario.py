@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, fields, replace
 from numbers import Integral
 from typing import Any
 
@@ -20,6 +20,8 @@ _NUMBERS = {
     "budget_fraction": ("The budget fraction", 1e-6, 1),
     "delta": ("delta", 0.05, 5),
     "trips_per_origin": ("Trips per origin", 1e-6, 1e9),
+    "speed": ("A new road's speed in km/h", 1, 500),
+    "trips": ("A limit in trips", 1e-6, 1e15),
 }
 
 
@@ -35,6 +37,59 @@ class Edit:
         roads = tuple(as_indices(self.roads, "An edit's roads").tolist())
         capacity = 0.0 if self.capacity == 0 else _number("capacity", self.capacity)
         _set(self, roads=roads, capacity=capacity, label=str(self.label))
+
+
+@dataclass(frozen=True)
+class NewRoad:
+    """A straight, two-way road that the network does not have yet.
+
+    Attributes
+    ----------
+    start, end
+        The ids of the two junctions that it joins.
+    name
+        What maps and tables call it. Empty: "New road 1", and so on.
+    speed
+        In km/h; it matters only with ``metric="time"``. None: the network's median speed.
+    capacity
+        A limit on its size μ, in place of the scenario's general one.
+    """
+
+    start: str
+    end: str
+    name: str = ""
+    speed: float | None = None
+    capacity: float | None = None
+
+    def __post_init__(self) -> None:
+        _set(self, start=str(self.start), end=str(self.end), name=str(self.name).strip())
+        _check_numbers(self, "speed", "capacity")
+        if self.start == self.end:
+            raise InputError(
+                f"A new road cannot join junction {self.start} to itself. Choose two junctions."
+            )
+
+
+@dataclass(frozen=True)
+class TripLimit:
+    """At most this many `trips` on each road: of one `road_class`, of one `street`, or of all.
+
+    Where limits overlap, the lowest holds.
+    """
+
+    trips: float
+    road_class: str = ""
+    street: str = ""
+
+    def __post_init__(self) -> None:
+        _check_numbers(self, "trips", optional=False)
+        _set(self, road_class=str(self.road_class), street=str(self.street))
+        if self.road_class and self.street:
+            raise InputError("A limit in trips is for a class or for a street. Give two limits.")
+
+
+# The fields of a scenario that are lists, with the type of their items.
+_LISTS = {"edits": Edit, "new_roads": NewRoad, "trip_limits": TripLimit}
 
 
 @dataclass(frozen=True)
@@ -67,6 +122,10 @@ class Scenario:
         The user's own demand, which replaces the synthetic one.
     edits
         Closures and roads' own capacities. Later edits win.
+    new_roads
+        Roads to add. Like `edits`, they are absent from the unconstrained and unedited cases.
+    trip_limits
+        Limits on the traffic of roads, where `capacity` limits their size.
     """
 
     beta: float = 1.5
@@ -86,12 +145,13 @@ class Scenario:
     trips_per_origin: float = 1.0
     table: TripTable | None = None
     edits: tuple[Edit, ...] = ()
+    new_roads: tuple[NewRoad, ...] = ()
+    trip_limits: tuple[TripLimit, ...] = ()
 
     def __post_init__(self) -> None:
         check_model(self.beta, self.method)
-        for name in _NUMBERS:
-            if getattr(self, name) is not None or name in ("delta", "trips_per_origin"):
-                _set(self, **{name: _number(name, getattr(self, name))})
+        _check_numbers(self, "delta", "trips_per_origin", optional=False)
+        _check_numbers(self, "capacity", "capacity_percentile", "budget", "budget_fraction")
         if self.capacity and self.capacity_percentile:
             raise InputError("Give a capacity or a capacity percentile, not both.")
         if self.budget and self.budget_fraction:
@@ -101,13 +161,17 @@ class Scenario:
                 raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}.")
         if self.sample_origins is not None:
             _set(self, sample_origins=_whole(self.sample_origins, "The number of origins", 1))
-        if not all(isinstance(edit, Edit) for edit in self.edits):
-            raise InputError("edits must be a list of Edit objects.")
+        for name, kind in _LISTS.items():
+            given = getattr(self, name)
+            items = tuple(given) if isinstance(given, Iterable) else (None,)
+            if not all(isinstance(item, kind) for item in items):
+                raise InputError(f"{name} must be a list of {kind.__name__} objects.")
+            _set(self, **{name: items})
         if not isinstance(self.table, TripTable | None):
             raise InputError("table must be a TripTable, such as read_demand gives.")
         hubs: Any = [self.hubs] if isinstance(self.hubs, str | Integral) else self.hubs
         _set(self, beta=float(self.beta), hubs=tuple(dict.fromkeys(map(str, hubs))))
-        _set(self, seed=_whole(self.seed, "The seed", 0), edits=tuple(self.edits))
+        _set(self, seed=_whole(self.seed, "The seed", 0))
         _set(self, pooled=bool(self.pooled), budget_by_length=bool(self.budget_by_length))
 
     @property
@@ -119,12 +183,17 @@ class Scenario:
         return self.budget is not None or self.budget_fraction is not None
 
     @property
+    def has_edits(self) -> bool:
+        """Whether any road is closed, added, or given a capacity of its own."""
+        return bool(self.edits or self.new_roads)
+
+    @property
     def has_pairs(self) -> bool:
         """Whether the demand names its own destinations, so that hubs play no part."""
         return self.table is not None and self.table.destinations is not None
 
     def with_changes(self, **changes: Any) -> Scenario:
-        """Return a copy. Setting one form of a limit clears its other form."""
+        """Return a copy with the given fields. One form of a limit clears its other form."""
         for pair in (("capacity", "capacity_percentile"), ("budget", "budget_fraction")):
             if any(changes.get(name) is not None for name in pair):
                 changes = dict.fromkeys(pair) | changes
@@ -132,9 +201,17 @@ class Scenario:
 
     def unconstrained(self) -> Scenario:
         """Return the baseline: the same model and demand, with no limit and no edit."""
-        limits = ("capacity", "budget", "delta", "edits")
+        limits = ("capacity", "budget", "delta", *_LISTS)
         off: dict[str, Any] = {f.name: f.default for f in fields(self) if f.name.startswith(limits)}
         return replace(self, **off)
+
+    def unedited(self) -> Scenario:
+        """Return the same model, demand and limits, with no edit and no new road."""
+        return replace(self, edits=(), new_roads=())
+
+    def portable(self) -> Scenario:
+        """Return the settings that name no junction, road or trips of this network."""
+        return replace(self.unedited(), hubs=(), table=None, trip_limits=())
 
     def to_dict(self) -> dict[str, Any]:
         """Return plain JSON values that `from_dict` takes."""
@@ -143,16 +220,20 @@ class Scenario:
             "hubs": list(self.hubs),
             "table": self.table.to_dict() if self.table else None,
             "edits": [vars(edit) | {"roads": list(edit.roads)} for edit in self.edits],
+            "new_roads": [asdict(road) for road in self.new_roads],
+            "trip_limits": [asdict(limit) for limit in self.trip_limits],
         }
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> Scenario:
+        """Return the scenario that `to_dict` gave `values` for. A missing key takes its default."""
         try:
             table = values.get("table")
-            nested = {
-                "table": TripTable(**table) if isinstance(table, Mapping) else table,
-                "edits": tuple(Edit(**edit) for edit in values.get("edits", ())),
+            nested: dict[str, Any] = {
+                name: [kind(**item) for item in values.get(name, ())]
+                for name, kind in _LISTS.items()
             }
+            nested["table"] = TripTable(**table) if isinstance(table, Mapping) else table
             return cls(**{**values, **nested})
         except (TypeError, AttributeError) as error:
             raise InputError(f"This is not a scenario that otcore wrote: {error}.") from error
@@ -168,6 +249,13 @@ def check_model(beta: float, method: str) -> None:
         raise InputError(f"beta must be above 0 and below 2, not {beta!r}.")
     if method not in METHODS:
         raise InputError(f"The method must be {' or '.join(METHODS)}, not {method!r}.")
+
+
+def _check_numbers(instance: object, *names: str, optional: bool = True) -> None:
+    for name in names:
+        value = getattr(instance, name)
+        if value is not None or not optional:
+            _set(instance, **{name: _number(name, value)})
 
 
 def _number(name: str, value: Any) -> float:

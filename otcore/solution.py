@@ -34,6 +34,14 @@ class Solution:
         The total length that each commodity's trips cover.
     length, demand, beta
         What was solved.
+    gap
+        Where the problem is convex, a certified bound: no feasible solution costs less than
+        ``cost * (1 - gap)``. None elsewhere, and where a limit in trips narrowed roads.
+    narrowed_to
+        The size to which each road was held to meet a limit in trips; inf where it was not.
+        None if no road was.
+    absent_roads
+        How many roads, at the end of the arrays, are new ones that this case does not have.
     """
 
     conductivity: Floats
@@ -49,6 +57,9 @@ class Solution:
     length: Floats
     demand: Demand
     beta: float
+    gap: float | None = None
+    narrowed_to: Floats | None = None
+    absent_roads: int = 0
 
     def __post_init__(self) -> None:
         for array in self._arrays():
@@ -63,7 +74,12 @@ class Solution:
     @cached_property
     def gini(self) -> float:
         """The Gini coefficient of traffic over all roads, unused ones included."""
-        return metrics.gini(self.traffic)
+        return metrics.gini(self.own_traffic)
+
+    @property
+    def own_traffic(self) -> Floats:
+        """`traffic` without the `absent_roads`."""
+        return self.traffic[: len(self.traffic) - self.absent_roads]
 
     @cached_property
     def mean_path_length(self) -> float:
@@ -74,6 +90,11 @@ class Solution:
     def trips(self) -> Floats:
         """The number of trips on each road."""
         return self.traffic * self.demand.total
+
+    @property
+    def peak_trips(self) -> float:
+        """The number of trips on the busiest road."""
+        return float(self.traffic.max()) * self.demand.total
 
     @property
     def nbytes(self) -> int:

@@ -7,8 +7,8 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
-from otcore._support.arrays import Bools, Floats, as_floats, positive
-from otcore.constraints import AnyConstraint, Budget, Capacity, Constraint
+from otcore._support.arrays import Bools, Floats, as_floats, positive, sum_by
+from otcore.constraints import AnyConstraint, Budget, Capacity, Constraint, within
 from otcore.demand import Demand
 from otcore.errors import InputError
 from otcore.network import Network
@@ -16,6 +16,7 @@ from otcore.progress import OnProgress, Progress, notify
 from otcore.scenario import check_model
 from otcore.solution import Solution
 from otcore.solver import dynamics, fast
+from otcore.solver.bound import optimality_gap
 from otcore.solver.dynamics import Frame
 from otcore.solver.flows.kirchhoff import Kirchhoff
 from otcore.solver.flows.traffic import count_traffic
@@ -50,6 +51,8 @@ def solve(
 
     Parameters
     ----------
+    network, demand
+        The roads, and the trips between their junctions.
     beta
         Between 0 and 2. Below 1 traffic spreads; above 1 it gathers on trunk roads.
     method
@@ -66,11 +69,17 @@ def solve(
     alpha, tau
         Dynamics only: the rate at which violations decay, and the longest time step
         (default: the smaller of ½ and 1/(2α)).
-    seed, start
-        Dynamics only: begin from seeded random μ, or from the given μ, feasible or not, in
-        place of uniform μ.
+    seed
+        Dynamics only: begin from seeded random μ in place of uniform μ.
+    start
+        Begin from these μ, feasible or not, such as an earlier solution's. 0 is an unused road.
     on_frame
         Dynamics only: gets every iterate as a `Frame`, over the roads that are open.
+
+    Returns
+    -------
+    Solution
+        Each road's size and traffic, with the cost and the shadow prices.
 
     References
     ----------
@@ -89,8 +98,8 @@ def solve(
     initial = _check_start(start, seed, network.n_edges)
     # A caller who sets the start or watches the path wants this run, not the unconstrained one.
     own_path = start is not None or on_frame is not None
-    if method == "fast" and own_path:
-        raise InputError('start and on_frame need method="dynamics".')
+    if method == "fast" and on_frame is not None:
+        raise InputError('on_frame needs method="dynamics".')
     steps_done = 0
 
     def on_step(step: int, cost: float) -> None:
@@ -100,11 +109,16 @@ def solve(
         notify(progress, Progress("Sizing the roads", fraction, steps_done, cost))
 
     def run(problem: Problem, roads: Bools) -> Run:
+        first = None
+        if initial is not None:
+            first = np.where(initial > 0, initial, problem.dead_size)[roads]
         if method == "fast":
-            return fast.run_fast(problem, max_steps=max_steps, tolerance=precision, on_step=on_step)
+            return fast.run_fast(
+                problem, first, max_steps=max_steps, tolerance=precision, on_step=on_step
+            )
         return dynamics.run_dynamics(
             problem,
-            dynamics.default_start(problem, seed) if initial is None else initial[roads],
+            dynamics.default_start(problem, seed) if first is None else first,
             alpha=alpha,
             tau=stride,
             max_steps=max_steps,
@@ -114,11 +128,8 @@ def solve(
         )
 
     def allowed(conductivity: Floats) -> bool:
-        slack = 1 + 1e-7  # roads that tie at a percentile differ by rounding
-        return (
-            bool((conductivity <= capacity * slack).all())
-            and all(b.spent(conductivity, network.length) <= b.limit * slack for b in budgets)
-            and all((np.asarray(curve.value(conductivity)) >= 0).all() for curve in curves)
+        return within(conductivity, network.length, capacity, budgets) and all(
+            (np.asarray(curve.value(conductivity)) >= 0).all() for curve in curves
         )
 
     if baseline is not None and not own_path and allowed(baseline.conductivity):
@@ -194,8 +205,10 @@ def _check_start(start: ArrayLike | None, seed: int | None, n_edges: int) -> Flo
     if start is None:
         return None
     initial = as_floats(start, "start")
-    if len(initial) != n_edges or not (np.isfinite(initial) & (initial > 0)).all():
-        raise InputError(f"start needs a conductivity above 0 for each of the {n_edges} roads.")
+    if len(initial) != n_edges or not (np.isfinite(initial) & (initial >= 0)).all():
+        raise InputError(
+            f"start needs a conductivity of 0 or more for each of the {n_edges} roads."
+        )
     return initial
 
 
@@ -251,6 +264,7 @@ def _finish(
     conductivity = _spread(size, roads)
     graph = network.n_nodes, network.u, network.v, network.length
     trips, distance = count_traffic(*graph, conductivity, demand, report)
+    commodity_trips = sum_by(demand.commodity, demand.trips)
     return Solution(
         conductivity=conductivity,
         traffic=trips / demand.total,
@@ -265,6 +279,7 @@ def _finish(
         length=network.length,
         demand=demand,
         beta=problem.beta,
+        gap=optimality_gap(problem, result, float((commodity_trips**2).sum())),
     )
 
 

@@ -22,19 +22,32 @@ _SMALL_ROADS = 1000
 _CALM_STEPS = 2
 
 
-def run_fast(problem: Problem, *, max_steps: int, tolerance: float, on_step: OnStep) -> Run:
-    """Descend from uniform μ until a step gains less than `tolerance` of the cost.
+def run_fast(
+    problem: Problem,
+    start: Floats | None = None,
+    *,
+    max_steps: int,
+    tolerance: float,
+    on_step: OnStep,
+) -> Run:
+    """Descend from `start` or uniform μ until a step gains under `tolerance` of the cost.
 
     Where μ grows faster than the flow, a road that falls behind never recovers, and greedy
     early steps end in a poor local optimum. So the first steps route with a flattened μ^γ, γ
     rising to 1. That is like raising β from 1, but every iterate is feasible for the real β.
+    A given `start` is a layout to keep, so it gets no such ramp.
     """
+
+    def descend(ramp: Floats) -> Run:
+        log_start = np.zeros(len(problem.length)) if start is None else np.log(start)
+        return _descend(problem, log_start, ramp, max_steps, tolerance, on_step)
+
     flattest = min([3 - problem.beta, *(1 + budget.delta for budget in problem.budgets)]) / 2
-    if flattest >= 1:
-        return _descend(problem, np.empty(0), max_steps, tolerance, on_step)
+    if flattest >= 1 or start is not None:
+        return descend(np.empty(0))
     lengths = _SMALL_RAMPS if len(problem.length) <= _SMALL_ROADS else (_RAMP,)
     ramps = (np.linspace(flattest, 1, steps, endpoint=False) for steps in lengths)
-    best, *others = (_descend(problem, ramp, max_steps, tolerance, on_step) for ramp in ramps)
+    best, *others = map(descend, ramps)
     for run in others:
         # A near tie goes to the earlier run, so that rounding does not pick the winner.
         if run.cost < best.cost * (1 - 1e-5):
@@ -43,11 +56,16 @@ def run_fast(problem: Problem, *, max_steps: int, tolerance: float, on_step: OnS
 
 
 def _descend(
-    problem: Problem, ramp: Floats, max_steps: int, tolerance: float, on_step: OnStep
+    problem: Problem,
+    log_start: Floats,
+    ramp: Floats,
+    max_steps: int,
+    tolerance: float,
+    on_step: OnStep,
 ) -> Run:
     sizing, pruned = Sizing(problem), Pruned(problem)
     floor = problem.dead_squared_flow
-    probe = size = previous = np.zeros(len(problem.length))
+    probe = log_size = previous = log_start
     history: list[float] = []
     streak = calm = 0
     for step in range(1, max_steps + 1):
@@ -62,28 +80,28 @@ def _descend(
         gain = (history[-1] - cost) / cost if history else np.inf
         ramping = step <= len(ramp) + 1
         if gain >= 0 or (streak <= 1 and not ramping):
-            previous, size, alive, price = size, candidate, active, sizing.price
+            previous, log_size, alive, price = log_size, candidate, active, sizing.price
             history.append(cost)
             calm = calm + 1 if abs(gain) < tolerance and not ramping else 0
             streak += 1
         else:
-            previous, streak = size, 0
+            previous, streak = log_size, 0
         on_step(step, history[-1])
         if calm == _CALM_STEPS:
-            if not pruned.restore_if_wrong(size):
+            if not pruned.restore_if_wrong(log_size):
                 break
             calm = 0
-        probe = size
+        probe = log_size
         if streak > 1:
-            push = (streak - 1) / (streak + 2) * np.clip(size - previous, -3, 3)
-            probe = np.minimum(size + push, sizing.ceiling)
+            push = (streak - 1) / (streak + 2) * np.clip(log_size - previous, -3, 3)
+            probe = np.minimum(log_size + push, sizing.ceiling)
         if step <= len(ramp):
             probe = ramp[step - 1] * probe
 
-    conductivity = np.minimum(np.exp(size), problem.capacity)
+    conductivity = np.minimum(np.exp(log_size), problem.capacity)
     squared_flow = problem.kirchhoff.squared_flows(conductivity)
     history[-1] = problem.cost(conductivity, squared_flow, alive)
-    road_prices = np.zeros(len(size))
+    road_prices = np.zeros(len(log_size))
     for budget in problem.budgets:
         slope = budget.delta * budget.prices(problem.length) * conductivity ** (budget.delta - 1)
         road_prices += price * slope

@@ -1,6 +1,6 @@
 """What both methods are given, and what they give back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +14,10 @@ DEAD_FLOW = 1e-8
 
 #: Called after each step with its number and the cost; may raise to stop.
 OnStep = Callable[[int, float], None]
+
+
+def is_convex(beta: float, budgets: Iterable[Budget]) -> bool:
+    return beta <= 1 and all(budget.delta >= 1 for budget in budgets)
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,16 @@ class Problem:
     @property
     def dead_squared_flow(self) -> float:
         return (DEAD_FLOW * self.smallest_trips) ** 2
+
+    @property
+    def dead_size(self) -> float:
+        """The μ that a dead road keeps inside Kirchhoff's law."""
+        return self.dead_squared_flow ** (1 / (3 - self.beta))
+
+    @property
+    def is_convex(self) -> bool:
+        """Whether the optimum is known to be global."""
+        return is_convex(self.beta, self.budgets) and self.curves is None
 
     def cost(self, conductivity: Floats, squared_flow: Floats, alive: np.ndarray) -> float:
         """Return 𝔏 = ½ Σ ℓ|F|²/μ + Σ ℓ μ^(2−β) / (2(2−β)) over the roads that are alive.

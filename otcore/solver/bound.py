@@ -1,0 +1,85 @@
+"""A lower bound on the least cost of a convex problem, which certifies how good a result is.
+
+The effort of travel is the largest value, over all potentials p, of s·p − ½ Σ (μ/ℓ) Δp². So any
+potentials bound it from below, for every μ at once. Take a result's own, times t. With its effort
+E = ½ Σ ℓ|F|²/μ, q = |F|²/μ², and any price λ ≥ 0 of the budget, no feasible μ costs less than
+
+    D(t) = 2tE − λb + Σ min over 0 ≤ m ≤ c of [ ℓ m^(2−β) / (2(2−β)) + λ a m^δ − ½ t² ℓ q m ].
+"""
+
+import numpy as np
+
+from otcore._support.arrays import Floats
+from otcore.constraints import Budget
+from otcore.solver.problem import Problem, Run
+
+_TIGHT_ENOUGH = 1e-5
+_BISECTIONS = 20
+_NEWTON_STEPS = 50
+
+
+def optimality_gap(problem: Problem, run: Run, largest_squared_flow: float) -> float | None:
+    """Return 1 − D/cost for the best t found, or None where no bound is known.
+
+    No road can carry more than `largest_squared_flow`, so no optimum has a road larger than that
+    flow would want. That keeps every minimum finite, even at β = 1.
+    """
+    if not problem.is_convex or len(problem.budgets) > 1:
+        return None
+    beta, length = problem.beta, problem.length
+    size, flow = run.conductivity, run.squared_flow
+    if not size.all():  # the bound needs the potentials across dead roads too
+        size = np.where(size > 0, size, problem.dead_size)
+        flow = problem.kirchhoff.squared_flows(size)
+    effort, pull = float((length * flow / size).sum()) / 2, flow / size**2
+    ceiling = np.minimum(problem.capacity, largest_squared_flow ** (1 / (3 - beta)))
+    budget = problem.budgets[0] if problem.budgets else Budget(1.0)
+    price = float(run.budget_prices[0]) if problem.budgets else 0.0
+    charge = price * budget.prices(length)
+    terms = [(np.ones(len(size)), 1 - beta)]
+    if price > 0:
+        terms.append((2 * budget.delta * charge / length, budget.delta - 1))
+
+    def bound(t: float) -> tuple[float, float]:
+        """Return D(t) and its slope."""
+        best = _solve_powers(terms, t * t * pull, ceiling)
+        upkeep = length * best ** (2 - beta) / (2 * (2 - beta)) + charge * best**budget.delta
+        work = float((length * pull * best).sum())
+        value = 2 * t * effort - price * budget.limit + float(upkeep.sum()) - t * t * work / 2
+        return value, 2 * effort - t * work
+
+    # D is concave, so the sign of its slope brackets the best t.
+    low, high, highest = 0.0, 2.0, 0.0
+    for _ in range(_BISECTIONS):
+        t = (low + high) / 2
+        value, slope = bound(t)
+        highest = max(highest, value)
+        if highest > run.cost * (1 - _TIGHT_ENOUGH):
+            break
+        low, high = (t, high) if slope > 0 else (low, t)
+    return max(1 - highest / run.cost, 0.0)
+
+
+def _solve_powers(terms: list[tuple[Floats, float]], target: Floats, ceiling: Floats) -> Floats:
+    """Return the m in [0, ceiling] at which Σ factor · m^power is nearest to the target."""
+    target = target - sum(factor for factor, power in terms if power == 0)
+    used = target > 0
+    rising = [(np.log(factor[used]), power) for factor, power in terms if power > 0]
+    log_target, log_ceiling = np.log(target[used]), np.log(ceiling[used])
+    # Each term alone reaches the target at or beyond the root. From there, Newton's method on
+    # the logarithm of the sum, which is convex in log m, descends to it.
+    log_size = log_ceiling
+    for log_factor, power in rising:
+        log_size = np.minimum(log_size, (log_target - log_factor) / power)
+    for _ in range(_NEWTON_STEPS if len(rising) > 1 else 0):
+        shares = [
+            np.exp(log_factor + power * log_size - log_target) for log_factor, power in rising
+        ]
+        total = np.maximum(sum(shares), 1.0)
+        slope = sum(share * power for share, (_, power) in zip(shares, rising, strict=True))
+        log_size = log_size - np.log(total) * total / np.maximum(slope, 1e-300)
+        if total.max(initial=1) < 1 + 1e-8:
+            break
+    size = np.zeros(len(target))
+    size[used] = np.exp(log_size)
+    return size

@@ -1,0 +1,57 @@
+"""One problem of a comparison, with every limit as an absolute value for each road."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from otcore._support.arrays import Floats, sum_by
+from otcore.constraints import AnyConstraint, Budget, Capacity, within
+from otcore.demand import Demand
+from otcore.network import Network
+from otcore.solution import Solution
+from otcore.solver.problem import is_convex
+from otcore.solving import solve
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """`network` has lengths in the scenario's metric. Both kinds of limit are inf where off."""
+
+    network: Network
+    demand: Demand
+    beta: float
+    method: str
+    capacity: Floats
+    budget: Budget | None
+    trip_limit: Floats
+
+    @property
+    def _budgets(self) -> list[Budget]:
+        return [self.budget] if self.budget else []
+
+    @property
+    def has_one_optimum(self) -> bool:
+        """Whether a solve ends at the same result from any start."""
+        return is_convex(self.beta, self._budgets) and not np.isfinite(self.trip_limit).any()
+
+    def allows(self, solution: Solution) -> bool:
+        """Whether a solution meets the capacities and the budget."""
+        return within(solution.conductivity, solution.length, self.capacity, self._budgets)
+
+    def solve(self, narrowed_to: Floats | None = None, **options: Any) -> Solution:
+        """Solve with the capacities and the budget; the limits in trips play no part."""
+        limits: list[AnyConstraint] = [Capacity(self.capacity), *self._budgets]
+        if narrowed_to is not None:
+            limits.append(Capacity(narrowed_to))
+        options = {"method": self.method} | options
+        return solve(self.network, self.demand, self.beta, constraints=limits, **options)
+
+
+def small_size(solution: Solution) -> float:
+    """Return the size of a road that serves one typical origin: the scale of "a small road"."""
+    demand, beta = solution.demand, solution.beta
+    starting = sum_by(demand.origins, demand.trips)
+    size = float(np.median(starting[starting > 0])) ** (2 / (3 - beta))
+    # A tight capacity or budget shrinks every road.
+    return min(size, float(np.median(solution.conductivity[solution.conductivity > 0])))

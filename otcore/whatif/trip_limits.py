@@ -1,0 +1,125 @@
+"""Limits on traffic, met by narrowing the roads that exceed them.
+
+Capacity limits a road's size, and a smaller road draws fewer trips. So each round lowers the
+capacity of every road that is over its limit, and continues the solve. Capacities only fall:
+raising them too makes traffic swing between routes. The result is feasible, not proven optimal.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from otcore import roads
+from otcore._support.arrays import Bools, Floats
+from otcore._support.text import listed
+from otcore.errors import InputError
+from otcore.network import Network
+from otcore.progress import OnProgress, Progress, notify
+from otcore.scenario import TripLimit
+from otcore.solution import Solution
+from otcore.whatif.bottlenecks import bottlenecks
+from otcore.whatif.case import Case, small_size
+
+#: A road is over its limit when it exceeds it by more than this share.
+TOLERANCE = 1e-3
+
+_ROUNDS = 150
+_ROUGH = {"max_iterations": 40, "tolerance": 1e-5, "method": "fast"}
+# In sizes of a small road: the least capacity, and the size at which an unused road is offered.
+_NARROWEST, _OFFERED = 1e-4, 0.05
+
+
+def limit_per_road(network: Network, limits: Sequence[TripLimit]) -> Floats:
+    """Return the lowest limit on each road, or inf. An unknown class or street is an error."""
+    most = np.full(network.n_edges, np.inf)
+    for limit in limits:
+        chosen = limited_roads(network, limit)
+        most[chosen] = np.minimum(most[chosen], limit.trips)
+    return most
+
+
+def limited_roads(network: Network, limit: TripLimit) -> Bools:
+    """Return the roads that one limit covers."""
+    if limit.street:
+        return np.isin(np.arange(network.n_edges), roads.find_roads(network, limit.street))
+    if not limit.road_class:
+        return np.ones(network.n_edges, np.bool_)
+    chosen = roads.roads_of_class(network, limit.road_class)
+    if not chosen.any():
+        raise InputError(
+            f"{network.title} has no roads of the class {limit.road_class[:60]!r}. "
+            + known_classes(network)
+        )
+    return chosen
+
+
+def known_classes(network: Network) -> str:
+    """Say which classes a limit can name."""
+    if classes := roads.road_classes(network):
+        return f"Its classes are {listed(classes, most=12)}."
+    return "Its roads have no classes, so limit all of them or a street."
+
+
+def over_limit(solution: Solution, limit: Floats) -> Bools:
+    return solution.trips > limit * (1 + TOLERANCE)
+
+
+def meet_limits(case: Case, solution: Solution, progress: OnProgress | None = None) -> Solution:
+    """Continue a solution of the case until it meets every limit in trips that can be met."""
+    if over_limit(solution, case.trip_limit).any():
+        room = np.where(case.capacity > 0, case.trip_limit * (1 + TOLERANCE), 0)
+        freed = bottlenecks(case.network, case.demand, room, progress)
+        while True:
+            limit = np.where(freed, np.inf, case.trip_limit)
+            narrowed, stuck = _narrow(case, solution, limit, progress)
+            if not stuck.any():
+                solution = narrowed
+                break
+            # Roads were throttled in vain, which distorts all around them. So begin again.
+            freed |= stuck
+    if solution.narrowed_to is None:
+        return solution
+    held_by_capacity = solution.at_capacity & (solution.narrowed_to >= case.capacity)
+    price = solution.capacity_price * held_by_capacity
+    return replace(solution, at_capacity=held_by_capacity, capacity_price=price, gap=None)
+
+
+def _narrow(
+    case: Case, solution: Solution, limit: Floats, progress: OnProgress | None
+) -> tuple[Solution, Bools]:
+    """Return the last solution, and the roads that no narrowing brought under their limit."""
+    count, small = len(limit), small_size(solution)
+    ceiling = np.full(count, np.inf)
+    if solution.narrowed_to is not None:
+        ceiling = np.where(np.isfinite(limit), solution.narrowed_to, np.inf)
+    gain, margin = np.ones(count), np.full(count, 0.02)
+    was_over, is_final = np.zeros(count, np.bool_), True
+    for rounds in range(_ROUNDS):
+        over, size = over_limit(solution, limit), solution.conductivity
+        stuck = over & (ceiling <= _NARROWEST * small)
+        if stuck.any() or (is_final and not over.any()):
+            return solution, stuck
+        stage = Progress(
+            f"Meeting the limits in trips: {over.sum():,} over", rounds / (rounds + 15)
+        )
+
+        def report(_: Progress, stage: Progress = stage) -> None:
+            notify(progress, stage)
+
+        is_final = not over.any()
+        if is_final:
+            solution = case.solve(ceiling, start=size, progress=report)
+        else:
+            # A road that stays over has no easy bypass, so it is pushed harder.
+            gain = np.where(over & was_over & (gain < 8), np.minimum(1.5 * gain, 8), 1.0)
+            # One that is over again shares a tight spot, which has no room to spare.
+            margin[over & ~was_over & np.isfinite(ceiling)] *= 0.7
+            wanted = (1 - margin[over]) * limit[over] / solution.trips[over]
+            factor = np.maximum(wanted, 0.3) ** gain[over]
+            ceiling = ceiling.copy()
+            ceiling[over] = np.maximum(size[over] * factor, _NARROWEST * small)
+            start = np.where(size > 0, size, _OFFERED * small)
+            solution = case.solve(ceiling, start=start, progress=report, **_ROUGH)
+        solution, was_over = replace(solution, narrowed_to=ceiling), over
+    return solution, was_over | over_limit(solution, limit)
