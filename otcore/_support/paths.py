@@ -1,7 +1,11 @@
 """Where otcore's own files are, and how it writes a user's."""
 
 import os
+import shutil
+import stat
+import tempfile
 import uuid
+from contextlib import suppress
 from pathlib import Path
 
 from otcore.errors import InputError
@@ -13,21 +17,85 @@ APP_ROOT = _PACKAGE / "_app" if (_PACKAGE / "_app").is_dir() else _PACKAGE.paren
 ASSETS = APP_ROOT / "assets"
 
 
-def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
-    """Write a file so that a crash or a full disk leaves the previous one whole."""
-    target = Path(path)
-    draft = target.parent / f".otcore-{uuid.uuid4().hex}.part"
+def spare_cache() -> Path | None:
+    """Return a folder for the caches of a user who cannot write at home; None if there is none.
+
+    It lies in the temporary folder and outlasts the process. Caches hold code, so a folder that
+    somebody else made or may write to is not used.
+    """
+    # Windows has no user ids, and gives each user a temporary folder of their own.
+    user = os.getuid() if hasattr(os, "getuid") else None
     try:
-        try:
-            with draft.open("wb") as stream:
-                stream.write(data)
-                stream.flush()
-                os.fsync(stream.fileno())
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        folder = Path(tempfile.gettempdir(), f"otcore-cache-{user or 0}")
+        folder.mkdir(mode=0o700, exist_ok=True)
+        found = folder.lstat()
+    except OSError:
+        return None
+    private = user is None or (found.st_uid == user and not found.st_mode & 0o077)
+    return folder if private and stat.S_ISDIR(found.st_mode) else None
+
+
+def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
+    """Write a file so that a crash or a full disk leaves the previous one whole.
+
+    Only the content of an existing file changes: its permissions, its owner and the links to it
+    stay. Where a new file cannot take its place (it has a second name, or another owner), it is
+    overwritten once a draft has shown that there is room.
+
+    Parameters
+    ----------
+    path
+        The file, in a folder that exists.
+    data
+        Its whole new content.
+
+    Raises
+    ------
+    InputError
+        If it cannot be written, or is marked read-only.
+    """
+    try:
+        _write(Path(path), data)
     except OSError as error:
         raise InputError(
-            f"Cannot write {target}: {error.strerror}. Choose a file in a folder that exists "
+            f"Cannot write {path}: {error.strerror}. Choose a file in a folder that exists "
             "and that you may write to, and close any program that has it open."
         ) from error
+
+
+def _write(path: Path, data: bytes) -> None:
+    try:
+        old = path.stat()
+    except FileNotFoundError:
+        old = None
+    if old and not stat.S_ISREG(old.st_mode):  # such as a named pipe
+        path.write_bytes(data)
+        return
+    if old:
+        path.open("r+b").close()  # renaming would get past a file's write protection
+    target = path.resolve()
+    draft = target.with_name(f".otcore-{uuid.uuid4().hex}.part")
+    try:
+        draft.touch(0o600 if old else 0o666, exist_ok=False)
+        with draft.open("wb") as stream:
+            replaceable = old is None or _take_on(draft, target, old)
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if replaceable:
+            draft.replace(target)
+            return
+    finally:
+        draft.unlink(missing_ok=True)
+    target.write_bytes(data)
+
+
+def _take_on(draft: Path, target: Path, old: os.stat_result) -> bool:
+    """Give the draft the target's owner and permissions, and say if it can then replace it."""
+    with suppress(OSError):
+        if hasattr(os, "chown"):
+            os.chown(draft, old.st_uid, old.st_gid)
+        shutil.copystat(target, draft)  # on Linux, access control lists too
+        os.utime(draft)
+        return old.st_nlink <= 1
+    return False

@@ -21,14 +21,18 @@ class Journal:
     A file that is there already must be this sweep's own; `rows` starts as what it holds. Any
     other file is refused and left untouched.
 
-    >>> journal = Journal("rows.csv", sweep)  # doctest: +SKIP
-    ... study = run_sweep(sweep, finished=journal.rows, on_row=journal.add)
-    ... journal.tidy()
+    >>> import otcore
+    >>> sweep = Sweep(otcore.delaunay(20), otcore.Scenario(), "beta", (0.5, 1.5))
+    >>> journal = Journal("rows.csv", sweep)
+    >>> study = otcore.run_sweep(sweep, workers=1, finished=journal.rows, on_row=journal.add)
+    >>> len(Journal("rows.csv", sweep).rows)
+    2
     """
 
     def __init__(self, path: str | os.PathLike[str], sweep: Sweep):
         self.path, self.sweep = Path(path), sweep
         self.rows = self._read()
+        self._is_new = not self.path.exists()
         self.tidy()
 
     def add(self, row: Row) -> None:
@@ -41,10 +45,10 @@ class Journal:
         write_atomically(self.path, tables.rows_csv(Study(self.sweep, tuple(self.rows))))
 
     def discard_if_empty(self) -> None:
-        """Remove a file that holds no row, so that a sweep that could not start leaves nothing."""
+        """Remove a new file with no row, so that a sweep that could not start leaves nothing."""
         with suppress(OSError):
-            if self.path.stat().st_size <= len(tables.header()):
-                self.path.unlink()
+            if self._is_new and self.path.stat().st_size <= len(tables.header()):
+                self.path.resolve().unlink()
 
     def _read(self) -> list[Row]:
         header = tables.header()
