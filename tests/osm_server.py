@@ -9,6 +9,7 @@ order, and repeats the last.
 """
 
 import json
+import select
 import socket
 import threading
 import time
@@ -16,6 +17,36 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
+
+import shapely
+
+
+def grid_roads():
+    """Four by four streets that all stick out: 16 crossings, 16 dead ends and 40 roads."""
+    nodes = [
+        {"type": "node", "id": 100 + 10 * i + j, "lat": 50 + i / 1000, "lon": 10 + j / 1000}
+        for i in range(6)
+        for j in range(6)
+    ]
+    lines = [[100 + 10 * i + j for j in range(6)] for i in range(1, 5)]
+    lines += [[100 + 10 * i + j for i in range(6)] for j in range(1, 5)]
+    ways = [
+        {"type": "way", "id": number, "nodes": line, "tags": {"highway": "primary"}}
+        for number, line in enumerate(lines, start=1)
+    ]
+    return {"elements": nodes + ways}
+
+
+def match(name, shape, kind="town", region="Hesse"):
+    centre = shapely.get_parts(shape)[0].centroid
+    return {
+        "name": name,
+        "display_name": f"{name}, {region}",
+        "addresstype": kind,
+        "lat": str(centre.y),
+        "lon": str(centre.x),
+        "geojson": shapely.geometry.mapping(shape),
+    }
 
 
 def reply(content, status=200, headers=None):
@@ -55,7 +86,11 @@ def stall(handler):
 
 
 def hang(handler):
-    handler.server.released.wait()
+    """Say nothing until the client hangs up."""
+    while not handler.server.released.is_set():
+        if select.select([handler.connection], [], [], 0.01)[0]:
+            handler.server.hung_up.set()
+            return
 
 
 def hang_up(handler):
@@ -64,6 +99,11 @@ def hang_up(handler):
 
 def env_for(url):
     return {"OTCORE_NOMINATIM_URL": url, "OTCORE_OVERPASS_URL": f"{url}/api"}
+
+
+def use(monkeypatch, env):
+    for name, value in env.items():
+        monkeypatch.setenv(name, value)
 
 
 @contextmanager
@@ -80,7 +120,7 @@ def offline(*, silent=False):
 class Request:
     endpoint: str
     fields: dict
-    user_agent: str
+    headers: dict
     time: float
 
 
@@ -94,6 +134,7 @@ class OsmServer(ThreadingHTTPServer):
         self.status = [reply(b"Rate limit: 2\n2 slots available now.\n")]
         self.requests = []
         self.released = threading.Event()
+        self.hung_up = threading.Event()
         self.lock = threading.Lock()
         self.env = env_for(f"http://127.0.0.1:{self.server_port}")
 
@@ -130,9 +171,9 @@ class _Handler(BaseHTTPRequestHandler):
             "/api/status": server.status,
         }
         script = scripts.get(path, [reply(b"Not found", 404)])
-        fields, agent = dict(parse_qsl(query)), self.headers["User-Agent"]
+        fields, headers = dict(parse_qsl(query)), dict(self.headers)
         with server.lock:
-            server.requests.append(Request(path.split("/")[-1], fields, agent, time.monotonic()))
+            server.requests.append(Request(path.split("/")[-1], fields, headers, time.monotonic()))
             act = script.pop(0) if len(script) > 1 else script[0]
         with suppress(ConnectionError):  # a client may give up
             act(self)

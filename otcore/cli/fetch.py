@@ -1,6 +1,7 @@
 """`otcore fetch`: download a road network from OpenStreetMap."""
 
 import argparse
+import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -69,7 +70,7 @@ class _Lines:
         self._last = ""
 
     def __call__(self, message: str) -> None:
-        stage = "".join(letter for letter in message if not letter.isdigit())
+        stage = re.sub(r" \(\d+ s\)$|[\d,]", "", message)
         if stage != self._last:
             print(message, file=sys.stderr)
         elif sys.stderr.isatty():

@@ -28,7 +28,19 @@ _KEY = re.compile(r"[0-9a-f]{24}")
 
 @dataclass(frozen=True)
 class StoredDownload:
-    """One line of the list of downloads. `date` is in UTC and `size` in bytes."""
+    """One line of the list of downloads.
+
+    Attributes
+    ----------
+    key
+        What `open_download` and `delete_download` take.
+    title, junctions
+        The network's name and size.
+    mode, main_roads
+        As given to `download_network`.
+    date, size
+        When it was stored, in UTC, and the bytes that it takes.
+    """
 
     key: str
     title: str
@@ -58,7 +70,13 @@ def list_downloads() -> list[StoredDownload]:
 
 
 def open_download(key: str) -> Network:
-    """Return a stored network."""
+    """Return a stored network, or raise `InputError` if it is gone or damaged.
+
+    Parameters
+    ----------
+    key
+        From `list_downloads` or `download_key`.
+    """
     path = _path(key)
     try:
         return network_from_dict(_member(path, "network.json"))
@@ -71,7 +89,13 @@ def open_download(key: str) -> Network:
 
 
 def delete_download(key: str) -> None:
-    """Delete a stored network, if it is still there."""
+    """Delete a stored network, if it is still there.
+
+    Parameters
+    ----------
+    key
+        From `list_downloads` or `download_key`.
+    """
     path = _path(key)
     try:
         path.unlink(missing_ok=True)
@@ -80,7 +104,17 @@ def delete_download(key: str) -> None:
 
 
 def save_download(key: str, network: Network, *, mode: str, main_roads: bool) -> None:
-    """Store a network, in place of any earlier one with the same key."""
+    """Store a network, in place of any earlier one with the same key.
+
+    Parameters
+    ----------
+    key
+        From `download_key`.
+    network
+        What `open_download` will return.
+    mode, main_roads
+        How it was downloaded, for `list_downloads`.
+    """
     entry = {
         "title": network.title,
         "mode": mode,
@@ -96,7 +130,7 @@ def save_download(key: str, network: Network, *, mode: str, main_roads: bool) ->
 
 
 def recall_search(name: str) -> list[Any]:
-    """Return the stored matches for a place name; none if it was never searched for."""
+    """Return the stored matches for a place's `name`; none if it was never searched for."""
     try:
         matches = json.loads(_search_path(name).read_bytes())
     except (OSError, ValueError):
@@ -105,7 +139,7 @@ def recall_search(name: str) -> list[Any]:
 
 
 def remember_search(name: str, matches: list[Any]) -> None:
-    """Store a search, as Nominatim's policy asks. Failing to do so harms nothing."""
+    """Store Nominatim's `matches` for a `name`, as its policy asks. A failure is ignored."""
     with suppress(InputError):
         _write(_search_path(name), json.dumps(matches).encode())
 

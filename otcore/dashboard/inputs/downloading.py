@@ -1,11 +1,15 @@
 """Downloading a network, and the list of stored downloads."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import streamlit as st
 
 from otcore._support.geo import read_degrees
 from otcore.dashboard.choices import DOWNLOAD_PREFIX
 from otcore.dashboard.feedback import errors_announced, errors_shown, plain, show_notes
 from otcore.dashboard.inputs.opening import road_options, show_on_map
+from otcore.progress import OnMessage
 from otcore.sources import download, store
 from otcore.sources.download import Area
 
@@ -35,18 +39,11 @@ def form() -> None:
     again = any(entry.key == key for entry in store.list_downloads())
     refresh = again and st.checkbox("Replace the stored copy with today's data")
     if st.button("Download and open", type="primary", icon=":material/download:"):
-        with errors_shown(), st.spinner("Downloading", show_time=True):
-            line = st.empty()
-            try:
+        with errors_shown():
+            with _cancellable("download") as say:
                 network = download.download_network(
-                    area,
-                    mode=mode,
-                    main_roads=main_roads,
-                    refresh=refresh,
-                    progress=lambda message: line.caption(plain(message)),
+                    area, mode=mode, main_roads=main_roads, refresh=refresh, progress=say
                 )
-            finally:
-                line.empty()
             stored = any(entry.key == key for entry in store.list_downloads())
             show_on_map(network, DOWNLOAD_PREFIX + key if stored else None)
 
@@ -73,6 +70,26 @@ def stored_list() -> None:
                 show_on_map(store.open_download(entry.key), DOWNLOAD_PREFIX + entry.key)
 
 
+@contextmanager
+def _cancellable(what: str) -> Iterator[OnMessage]:
+    """Show the messages of some work, beside a button that stops it.
+
+    A click runs the page again, which Streamlit does by raising from the next message.
+    """
+    slot = st.empty()
+    with slot.container(horizontal=True, vertical_alignment="center", border=True):
+        line = st.empty()
+        st.button("Cancel", f"cancel-{what}", on_click=_stopped, args=(what,))
+    try:
+        yield lambda message: line.markdown(f":material/hourglass_top: {plain(message)}")
+    finally:
+        slot.empty()
+
+
+def _stopped(what: str) -> None:
+    st.toast(f"The {what} was cancelled.")
+
+
 def _delete(key: str) -> None:
     with errors_announced():
         store.delete_download(key)
@@ -93,8 +110,8 @@ def _by_name() -> Area | None:
         searched = st.form_submit_button("Search", icon=":material/search:")
     if searched:
         st.session_state["matches"] = []
-        with st.spinner("Searching OpenStreetMap", show_time=True):
-            st.session_state["matches"] = download.find_place(name, radius=radius)
+        with _cancellable("search") as say:
+            st.session_state["matches"] = download.find_place(name, radius=radius, progress=say)
     matches: list[Area] = st.session_state.get("matches", [])
     if len(matches) < 2:
         return matches[0] if matches else None

@@ -1,16 +1,16 @@
-"""Download a road network from OpenStreetMap, through OSMnx."""
+"""Download a road network from OpenStreetMap."""
 
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
-from typing import Any
 
 import shapely
 
 from otcore._support.arrays import digest
 from otcore.choices import MODES
-from otcore.errors import InputError, OtcoreError
+from otcore.errors import InputError
 from otcore.network import OSM_CREDIT, Network, Note
+from otcore.progress import OnMessage, without_repeats
 from otcore.sources import store
 from otcore.sources.download.area import (
     DEFAULT_RADIUS,
@@ -21,12 +21,11 @@ from otcore.sources.download.area import (
     check_size,
     in_bbox,
 )
-from otcore.sources.download.attempt import Busy, failure
+from otcore.sources.download.asking import in_background
+from otcore.sources.download.overpass import fetch_graph
 from otcore.sources.download.place import find_place
-from otcore.sources.download.retry import Progress, ask
-from otcore.sources.download.settings import OVERPASS
 from otcore.sources.load import load_network
-from otcore.sources.roads.osm.rules import MAIN_ROAD_CLASSES, check_mode
+from otcore.sources.roads.osm.rules import check_mode
 
 __all__ = [
     "DEFAULT_RADIUS",
@@ -48,7 +47,7 @@ def download_network(
     mode: str = "drive",
     main_roads: bool = False,
     refresh: bool = False,
-    progress: Progress | None = None,
+    progress: OnMessage | None = None,
 ) -> Network:
     """Return the cleaned network of an area, and store it for the next such request.
 
@@ -59,27 +58,41 @@ def download_network(
     mode
         "drive", "bike" or "walk".
     main_roads
-        Keep only the classes in `MAIN_ROAD_CLASSES`.
+        Keep only motorway, trunk, primary, secondary and tertiary roads, with their links.
     refresh
         Download again, although this request is stored. A failure leaves the stored copy.
     progress
         Called in the caller's thread, about once a second, with a line of plain text. Whatever
         it raises stops the download and is passed on.
+
+    Returns
+    -------
+    Network
+        Its `notes` say what was dropped, and warn if it could not be stored.
+
+    Raises
+    ------
+    DownloadError
+        If the server cannot be reached, stays busy, or sends a broken reply.
+    InputError
+        If the area has no such roads or, as a `LimitError`, is too large.
     """
     if not isinstance(area, Area):
         raise InputError("Give one area from find_place, around_point or in_bbox.")
     check_mode(mode)
     check_size(area.label, area.km2)
-    report = progress or (lambda message: None)
+    report = without_repeats(progress)
     key = download_key(area, mode=mode, main_roads=main_roads)
     if not refresh and (stored := _stored(key)):
         report("Using the stored download")
         return stored
 
     report("Preparing the download")
-    graph = _fetch_graph(area, mode, main_roads, progress)
-    report("Cleaning the road network")
-    network = _labelled(load_network(graph, mode=mode), area, mode, main_roads)
+    graph = fetch_graph(area, mode, main_roads, report)
+    if graph is None:
+        raise _no_roads(area, mode, main_roads)
+    clean = in_background(lambda: load_network(graph, mode=mode), "Cleaning the roads", report)
+    network = _labelled(clean, area, mode, main_roads)
     try:
         store.save_download(key, network, mode=mode, main_roads=main_roads)
     except InputError:
@@ -93,7 +106,13 @@ def download_network(
 
 
 def download_key(area: Area, *, mode: str = "drive", main_roads: bool = False) -> str:
-    """Return the key under which this request is, or would be, in `store.list_downloads`."""
+    """Return the key under which this request is, or would be, in `store.list_downloads`.
+
+    Parameters
+    ----------
+    area, mode, main_roads
+        As in `download_network`.
+    """
     return digest(shapely.get_coordinates(area.polygon).round(7), mode, bool(main_roads))
 
 
@@ -101,36 +120,6 @@ def _stored(key: str) -> Network | None:
     with suppress(InputError):  # absent or damaged: either way it is downloaded anew
         return store.open_download(key)
     return None
-
-
-def _fetch_graph(area: Area, mode: str, main_roads: bool, progress: Progress | None) -> Any:
-    import osmnx
-
-    def call() -> Any:
-        try:
-            return osmnx.graph_from_polygon(
-                area.polygon,
-                network_type=mode,
-                custom_filter=_main_road_filter(mode) if main_roads else None,
-                retain_all=True,  # the cleaning step drops loose parts, and says so
-            )
-        except (OtcoreError, Busy, OSError):
-            raise
-        except ValueError as error:  # OSMnx's way of saying that nothing is left
-            raise _no_roads(area, mode, main_roads) from error
-        except (KeyError, TypeError) as error:
-            raise failure(f"the reply from {OVERPASS} is not usable map data") from error
-
-    graph = ask(OVERPASS, call, progress, large=area.is_large)
-    if not graph.number_of_edges():
-        raise _no_roads(area, mode, main_roads)
-    return graph
-
-
-def _main_road_filter(mode: str) -> str:
-    from osmnx._overpass import _get_network_filter
-
-    return f'{_get_network_filter(mode)}["highway"~"^({"|".join(sorted(MAIN_ROAD_CLASSES))})$"]'
 
 
 def _no_roads(area: Area, mode: str, main_roads: bool) -> InputError:
@@ -144,7 +133,9 @@ def _no_roads(area: Area, mode: str, main_roads: bool) -> InputError:
 
 
 def _labelled(network: Network, area: Area, mode: str, main_roads: bool) -> Network:
-    choices = [mode] * (mode != "drive") + ["main roads"] * bool(main_roads)
+    choices = [] if mode == "drive" else [mode]
+    if main_roads:
+        choices.append("main roads")
     title = f"{area.title} ({', '.join(choices)})" if choices else area.title
     origin = Note(f"Downloaded on {date.today()}: {area.label}, {area.km2:,.1f} km².")
     notes = (origin, *area.notes, *network.notes)

@@ -47,6 +47,7 @@ class Area:
 
     @cached_property
     def km2(self) -> float:
+        """The area on the ellipsoid, in square kilometres."""
         return square_km(self.polygon)
 
     @property
@@ -61,7 +62,15 @@ class Area:
 
 
 def around_point(lat: float, lon: float, radius: float) -> Area:
-    """Return the circle of `radius` metres around a point."""
+    """Return the circle of `radius` metres around a point.
+
+    Parameters
+    ----------
+    lat, lon
+        The centre, in degrees north and east.
+    radius
+        From 50 m up to a circle of `MAX_KM2`.
+    """
     _check_point(lat, lon)
     radius = positive(radius, "The radius, in metres,")
     if radius < 50:
@@ -80,7 +89,13 @@ def around_point(lat: float, lon: float, radius: float) -> Area:
 
 
 def in_bbox(west: float, south: float, east: float, north: float) -> Area:
-    """Return the box between two longitudes and two latitudes."""
+    """Return the box between two longitudes and two latitudes.
+
+    Parameters
+    ----------
+    west, south, east, north
+        Its sides, in degrees. It may cover up to `MAX_KM2`, and no side may exceed 500 km.
+    """
     _check_point(south, west)
     _check_point(north, east)
     if not (west < east and south < north):

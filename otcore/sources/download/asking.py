@@ -1,145 +1,154 @@
-"""Ask a server politely and for a bounded time, reporting progress in the caller's thread."""
+"""Ask a server by its rules and for a bounded time, reporting in the caller's thread.
 
+All threads of the process take turns with each server, and all keep the silence that it asks for.
+"""
+
+import json
 import math
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future, wait
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import count
 from time import monotonic, sleep
 from typing import Any, TypeVar
 
-from otcore.sources.download.attempt import Attempt, Busy, failure, unreachable
-from otcore.sources.download.settings import NOMINATIM, OVERPASS, QUERY_SECONDS, Service
+from otcore.progress import OnMessage
+from otcore.sources.download.request import Busy, Request
+from otcore.sources.download.servers import Server, failure, not_map_data, unreachable
 
-Progress = Callable[[str], object]
 Result = TypeVar("Result")
 
 # These leave a few seconds of the promised 15 and 45 for starting Python and importing OSMnx.
 REACH_SECONDS = 8.0
-BUSY_SECONDS = 38.0
-LARGE_SECONDS = QUERY_SECONDS + 10.0
-TRANSFER_SECONDS = 900.0
-PROBE_SECONDS = 2.0
-BACK_OFF_SECONDS = (5.0, 10.0, 15.0)
+DEADLINE_SECONDS = 40.0
+#: No request is sent with less time than this left for its answer.
+ANSWER_SECONDS = 5.0
+#: A reply that keeps arriving may pass the deadline, with pauses of this length, up to the limit.
+STALL_SECONDS, TRANSFER_SECONDS = 10.0, 900.0
+#: Overpass blocks an address that asks again sooner after HTTP status 429.
+SILENCE_SECONDS = 30.0
+BACK_OFF_SECONDS = 5.0
 TICK_SECONDS = 0.1
 
-#: A search that has had this long has been sent, and no longer holds up the next one.
-SEARCH_TURN_SECONDS = 3.0
 
-_not_before: dict[str, float] = {}  # by server, so that Retry-After binds every tab
-_search_lock = threading.Lock()
-_last_search: tuple[Attempt, float] | None = None
+@dataclass
+class _Queue:
+    """Whose turn it is at a server, when it may next be asked, and why it was last busy."""
+
+    turn: threading.Lock = field(default_factory=threading.Lock)
+    opens: float = 0.0
+    status: int = 0
 
 
-def ask(
-    service: Service,
-    call: Callable[[], Result],
-    progress: Progress | None,
-    *,
-    large: bool = False,
-) -> Result:
-    """Return the result of `call`, an OSMnx function that sends one request to `service`.
+_queues: dict[str, _Queue] = {}
 
-    The server may work in silence for longer on a `large` request.
+
+def ask(server: Server, fields: dict[str, Any], say: OnMessage, patience: float = 0) -> Any:
+    """Return the server's JSON reply to a request with these `fields`.
+
+    `say` is called several times a second. A first try may wait `patience` seconds for its
+    answer, even past the deadline.
     """
-    watch = _Watch(service, progress, LARGE_SECONDS if large else BUSY_SECONDS)
-    status = 429
-    for back_off in (0.0, *BACK_OFF_SECONDS):
-        watch.pause(back_off, status)
+    queue = _queues.setdefault(server.url, _Queue())
+    deadline = monotonic() + DEADLINE_SECONDS
+    for tries in count(1):
+        request = Request(server, fields)
+        _take_turn(server, queue, deadline - ANSWER_SECONDS, say)
         try:
-            return watch.follow(watch.start(call), retry=back_off > 0)
-        except Busy as busy:
-            status = busy.status
-            _not_before[service.url] = max(
-                _not_before.get(service.url, 0), monotonic() + busy.retry_after
-            )
-    raise watch.busy(status)
-
-
-class _Watch:
-    """The clock and the progress messages of one request, across its attempts."""
-
-    def __init__(self, service: Service, progress: Progress | None, patience: float) -> None:
-        self.service, self.progress, self.patience = service, progress, patience
-        self.deadline = monotonic() + BUSY_SECONDS
-        self.said = ""
-
-    def say(self, message: str) -> None:
-        if self.progress and message != self.said:
-            self.said = message
-            self.progress(message)
-
-    def asked_wait(self) -> float:
-        return _not_before.get(self.service.url, -math.inf) - monotonic()
-
-    def busy(self, status: int) -> Exception:
-        cause = f"{self.service} is busy (HTTP status {status})"
-        if (wait := self.asked_wait()) > 1:
-            return failure(cause, f"Try again in {wait:,.0f} s, as it asks")
-        return failure(cause, "Try again in a few minutes")
-
-    def pause(self, back_off: float, status: int) -> None:
-        until = monotonic() + back_off
-        while (left := max(until - monotonic(), self.asked_wait())) > 0:
-            if monotonic() + left > self.deadline - 1:
-                raise self.busy(status)
-            self.say(f"The server is busy; trying again in {math.ceil(left)} s")
-            sleep(min(left, TICK_SECONDS))
-
-    def start(self, call: Callable[[], Any]) -> Attempt:
-        self.say(f"Asking {self.service}")
-        if self.service is not NOMINATIM:
-            return Attempt(self.service, call)
-        while (attempt := _start_search(call)) is None:
-            if monotonic() > self.deadline:
-                raise failure("too many place searches are waiting", "Try again in a moment")
-            self.say("Waiting for another search to finish")
-            sleep(TICK_SECONDS)
-            self.pause(0, 429)
-        return attempt
-
-    def follow(self, attempt: Attempt, *, retry: bool) -> Any:
-        started = heard = monotonic()
-        received = 0
-        try:
-            while not attempt.finished.wait(TICK_SECONDS):
-                now = monotonic()
-                if attempt.received != received:
-                    received, heard = attempt.received, now
-                if not attempt.complete:
-                    self._check_time(attempt, now - started, now - heard, retry=retry)
-                if now - started >= 1:
-                    self.say(f"{self._stage(attempt)} ({now - started:.0f} s)")
+            with suppress(Busy):
+                due = max(deadline, monotonic() + patience) if tries == 1 else deadline
+                _follow(request, queue, due, tries * BACK_OFF_SECONDS, say)
+                break
         finally:
-            attempt.abandoned = True
-        return attempt.result()
-
-    def _check_time(self, attempt: Attempt, elapsed: float, silent: float, *, retry: bool) -> None:
-        if not attempt.alive and elapsed > PROBE_SECONDS and self.service is OVERPASS:
-            attempt.probe()
-        if not attempt.alive and elapsed > REACH_SECONDS:
-            raise unreachable(self.service)
-        late = retry and not attempt.answered and monotonic() > self.deadline
-        if late or silent > self.patience or elapsed > TRANSFER_SECONDS:
-            raise failure(f"{self.service} is too busy to answer in time")
-
-    def _stage(self, attempt: Attempt) -> str:
-        if attempt.complete:
-            return "Building the road network" if self.service is OVERPASS else "Reading the reply"
-        if attempt.answered:
-            return f"Received {attempt.received / 2**20:,.0f} MB"
-        return f"Waiting for {self.service}"
+            queue.opens = max(queue.opens, monotonic() + server.gap)
+            queue.turn.release()
+    try:
+        return json.loads(request.body)
+    except (ValueError, RecursionError):
+        raise not_map_data(server) from None
 
 
-def _start_search(call: Callable[[], Any]) -> Attempt | None:
-    """Start a search unless another is under way.
+def in_background(work: Callable[[], Result], stage: str, say: OnMessage) -> Result:
+    """Return the result of `work`, saying meanwhile how long it has taken."""
+    say(stage)
+    started, future = monotonic(), _start(work)
+    while not wait([future], TICK_SECONDS).done:
+        say(_timed(stage, started))
+    return future.result()
 
-    OSMnx waits a second before each search, so searches in single file keep Nominatim's limit
-    of one a second. No lock is held meanwhile, so an aborted search blocks nobody.
-    """
-    global _last_search
-    with _search_lock:
-        if _last_search is not None:
-            previous, started = _last_search
-            if not previous.finished.is_set() and monotonic() < started + SEARCH_TURN_SECONDS:
-                return None
-        _last_search = Attempt(NOMINATIM, call), monotonic()
-        return _last_search[0]
+
+def _take_turn(server: Server, queue: _Queue, latest: float, say: OnMessage) -> None:
+    started = monotonic()
+    while True:
+        if queue.turn.acquire(blocking=False):
+            if monotonic() >= queue.opens:
+                return
+            queue.turn.release()
+        left = math.ceil(queue.opens - monotonic())
+        is_busy = left > server.gap
+        if is_busy and queue.opens > latest:
+            raise failure(
+                f"{server} is busy (HTTP status {queue.status})", f"Try again in {left:,} s"
+            )
+        if monotonic() > latest + TICK_SECONDS:
+            raise failure(
+                f"{server} takes one request at a time, and other visitors' came first",
+                "Try again in a moment",
+            )
+        if is_busy:
+            say(f"The server is busy; trying again in {left} s")
+        else:
+            say(_timed(f"Waiting for a turn at {server}", started))
+        sleep(TICK_SECONDS)
+
+
+def _follow(request: Request, queue: _Queue, due: float, back_off: float, say: OnMessage) -> None:
+    """Make the request, and hang up if it is not answered by the time that it is `due`."""
+
+    def fetch() -> None:
+        try:
+            request.fetch()
+        except Busy as busy:  # noted in this thread, so that it binds after a cancellation too
+            least = SILENCE_SECONDS if busy.status == 429 else back_off
+            queue.opens, queue.status = monotonic() + max(least, busy.retry_after), busy.status
+            raise
+
+    server, received = request.server, 0
+    say(f"Asking {server}")
+    started, future = monotonic(), _start(fetch)
+    try:
+        while not wait([future], TICK_SECONDS).done:
+            now = monotonic()
+            if len(request.body) > received:
+                received, due = len(request.body), max(due, now + STALL_SECONDS)
+            if not request.reached and now > started + REACH_SECONDS:
+                raise unreachable(server)
+            if now > min(due, started + TRANSFER_SECONDS):
+                raise failure(f"{server} is too busy to answer in time")
+            stage = f"Received {received / 2**20:,.0f} MB" if received else f"Asking {server}"
+            say(_timed(stage, started))
+    finally:
+        request.hang_up()
+        wait([future], 0.5)
+    future.result()
+
+
+def _start(work: Callable[[], Result]) -> Future[Result]:
+    future: Future[Result] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    # An executor's thread would hold up the exit, and a name look-up cannot be interrupted.
+    threading.Thread(target=run, name="otcore-fetch", daemon=True).start()
+    return future
+
+
+def _timed(stage: str, started: float) -> str:
+    seconds = int(monotonic() - started)
+    return f"{stage} ({seconds} s)" if seconds else stage

@@ -1,6 +1,5 @@
 """From a typed name to the areas that it may mean."""
 
-from collections import OrderedDict
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -11,6 +10,7 @@ from shapely.geometry import shape
 
 from otcore.errors import InputError
 from otcore.network import Note
+from otcore.progress import OnMessage, without_repeats
 from otcore.sources import store
 from otcore.sources.download.area import (
     DEFAULT_RADIUS,
@@ -21,9 +21,8 @@ from otcore.sources.download.area import (
     square_km,
     too_large,
 )
-from otcore.sources.download.attempt import failure
-from otcore.sources.download.retry import Progress, ask
-from otcore.sources.download.settings import NOMINATIM
+from otcore.sources.download.asking import ask
+from otcore.sources.download.servers import NOMINATIM, failure, not_map_data
 
 MAX_CANDIDATES = 5
 MAX_NAME_LENGTH = 250
@@ -39,7 +38,7 @@ def find_place(
     *,
     radius: float = DEFAULT_RADIUS,
     refresh: bool = False,
-    progress: Progress | None = None,
+    progress: OnMessage | None = None,
 ) -> list[Area]:
     """Return up to five areas that a name may mean, the best match first.
 
@@ -56,8 +55,17 @@ def find_place(
     progress
         As in `download_network`.
 
+    Returns
+    -------
+    list of Area
+        At least one. Each has a `label` to show, and goes to `download_network`.
+
     Raises
     ------
+    DownloadError
+        If the server cannot be reached, stays busy, or sends a broken reply.
+    InputError
+        If nothing has this name.
     LimitError
         If every match is too large. Otherwise a match that `is_too_large` keeps its rank, so
         that a region is never silently replaced by a village of the same name.
@@ -80,18 +88,19 @@ def find_place(
     return areas
 
 
-def _search(name: str, progress: Progress | None) -> list[_Match]:
+def _search(name: str, progress: OnMessage | None) -> list[_Match]:
     # OSMnx's public geocoder returns one match only, and raises where that is a point.
-    from osmnx._nominatim import _nominatim_request
-
-    query: dict[str, Any] = {
+    query = {
         "q": name,
         "format": "json",
         "limit": 2 * MAX_CANDIDATES,
         "polygon_geojson": 1,
         "polygon_threshold": 0.00005,  # about 5 m; a country's full outline is many megabytes
     }
-    return ask(NOMINATIM, lambda: _nominatim_request(OrderedDict(query)), progress)
+    matches = ask(NOMINATIM, query, without_repeats(progress))
+    if not isinstance(matches, list):
+        raise not_map_data(NOMINATIM)
+    return matches
 
 
 def _nothing_usable(name: str, matches: list[_Match]) -> Exception:

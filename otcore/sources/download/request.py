@@ -1,37 +1,22 @@
-"""One OSMnx call, made in a thread of its own so that the caller can watch it and give up."""
+"""One request to a server, which another thread can watch and hang up on."""
 
-import io
-import json
 import math
-import threading
+import socket
 import time
-from collections.abc import Callable
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import UTC
 from email.utils import parsedate_to_datetime
 from typing import Any
 
 import requests
-import urllib3
+from requests.adapters import HTTPAdapter
 
-from otcore.errors import Cancelled, DownloadError, LimitError
-from otcore.sources.download.settings import OVERPASS, USER_AGENT, Service, osmnx_settings
+from otcore import __version__
+from otcore.errors import LimitError
+from otcore.sources.download.servers import OVERPASS, Server, failure, unreachable
 
+IDENTITY = f"otcore/{__version__} (optimal-transport traffic dashboard)"
 MAX_REPLY_BYTES = 400 * 2**20
-
-_BUSY_STATUSES = (429, 502, 503, 504)
-_current = threading.local()
-
-
-def failure(cause: str, remedy: str = "Try again later") -> DownloadError:
-    """Build the error for a failed download, which always names the ways that work offline."""
-    return DownloadError(
-        f"{cause[0].upper()}{cause[1:]}. {remedy}, or open one of the samples or upload a file."
-    )
-
-
-def unreachable(service: Service) -> DownloadError:
-    return failure(f"cannot reach {service}", "Check the internet connection")
 
 
 class Busy(Exception):
@@ -41,142 +26,104 @@ class Busy(Exception):
         self.status, self.retry_after = status, retry_after
 
 
-class Attempt:
-    """Runs `call`, which makes one request through OSMnx, and shows how far it has come.
+class Request(HTTPAdapter):
+    """A request with its own connections.
 
-    Attributes
-    ----------
-    alive
-        The server has shown some sign of life.
-    answered, received, complete
-        The reply has begun; its bytes so far; it has arrived whole.
-    finished
-        Set once `result` can be called.
+    `reached` says whether the server has shown a sign of life, and `body` is its reply so far.
     """
 
-    def __init__(self, service: Service, call: Callable[[], Any]) -> None:
-        self.service = service
-        self.alive = self.answered = self.complete = self.abandoned = False
-        self.received = 0
-        self.finished = threading.Event()
-        self._probed = False
-        self._value: Any = None
-        self._error: Exception | None = None
-        # A daemon, because a blocked socket or name look-up cannot be interrupted.
-        threading.Thread(target=self._run, args=(call,), name="otcore-fetch", daemon=True).start()
+    def __init__(self, server: Server, fields: dict[str, Any]) -> None:
+        from osmnx import settings
 
-    def result(self) -> Any:
-        if self._error is not None:
-            raise self._error
-        return self._value
+        super().__init__()
+        self.server, self.fields = server, fields
+        self._settings = settings  # a program's proxies, key and language apply here too
+        self.reached = self._hung_up = False
+        self.body = bytearray()
+        self._sockets: list[socket.socket] = []
 
-    def probe(self) -> None:
-        """Ask once for the status page, which tells a server at work from one that is gone."""
-        if not self._probed:
-            self._probed = True
-            url = f"{self.service.url}/status"
-            threading.Thread(target=self._probe, args=(url,), daemon=True).start()
-
-    def _probe(self, url: str) -> None:
-        with suppress(OSError):
-            requests.get(url, headers={"User-Agent": USER_AGENT}, timeout=8, stream=True).close()
-            self.alive = True
-
-    def _run(self, call: Callable[[], Any]) -> None:
-        _current.attempt = self
+    def fetch(self) -> None:
+        """Send the request and fill `body`. Only `hang_up` ends the wait for a silent server."""
         try:
-            with osmnx_settings(_response_hook):
-                self._value = call()
-        except requests.exceptions.SSLError:
-            self._error = failure(
-                f"the secure connection to {self.service} failed",
+            self._exchange()
+        except requests.exceptions.SSLError as error:
+            raise failure(
+                f"the secure connection to {self.server} failed",
                 "Check the computer's date, and any proxy or Wi-Fi sign-in page",
+            ) from error
+        except requests.exceptions.ChunkedEncodingError as error:
+            raise failure(f"the reply from {self.server} broke off, so nothing was kept") from error
+        except OSError as error:
+            raise unreachable(self.server) from error
+
+    def hang_up(self) -> None:
+        """Cut the connection, so that the request cannot overlap with the next one."""
+        self._hung_up = True
+        for connection in self._sockets:
+            with suppress(OSError, AttributeError):  # closed already, or inside a TLS proxy
+                connection.shutdown(socket.SHUT_RDWR)
+
+    def get_connection_with_tls_context(self, *args: Any, **options: Any) -> Any:
+        """Note each socket as it connects: Requests has no other way to stop a request."""
+        pool: Any = super().get_connection_with_tls_context(*args, **options)
+        request = self
+
+        class Noted(pool.ConnectionCls):
+            def connect(self) -> None:
+                super().connect()
+                request._sockets.append(self.sock)
+                if request._hung_up:
+                    request.hang_up()
+
+        pool.ConnectionCls = Noted
+        return pool
+
+    def _exchange(self) -> None:
+        base, settings = self.server.url, self._settings
+        options = {**settings.requests_kwargs, "stream": True, "timeout": (30, None)}
+        url = f"{base}/{self.server.endpoint}"
+        with requests.Session() as session:
+            session.mount("http://", self)
+            session.mount("https://", self)
+            language = {"Accept-Language": settings.http_accept_language}
+            session.headers.update({"User-Agent": IDENTITY, "Referer": IDENTITY, **language})
+            if self.server is OVERPASS:
+                # A query is answered late, so this page tells a server at work from a dead one.
+                with session.get(f"{base}/status", **options) as status:
+                    self.reached = True
+                    if status.status_code == 429:
+                        raise _busy(status)
+                response = session.post(url, self.fields, **options)
+            else:
+                fields = {**self.fields, "key": settings.nominatim_key}
+                response = session.get(url, params=fields, **options)
+            self.reached = True
+            with response:
+                self._read(response)
+
+    def _read(self, response: requests.Response) -> None:
+        if response.status_code in (429, 502, 503, 504):
+            raise _busy(response)
+        if response.status_code != 200:
+            raise failure(
+                f"{self.server} refused the request with HTTP status {response.status_code}",
+                f"Try again later or set {self.server.variable} to another server",
             )
-        except (requests.RequestException, urllib3.exceptions.HTTPError):
-            cut = failure(f"the reply from {self.service} broke off, so nothing was kept")
-            self._error = cut if self.answered else unreachable(self.service)
-        except Exception as error:  # raised again in the caller's thread
-            self._error = error
-        finally:
-            self.finished.set()
-
-    def inspect(self, response: requests.Response) -> None:
-        """Let only a whole, good reply through: OSMnx would retry for ever or use a part."""
-        self.alive = True
-        if response.is_redirect:
-            return
-        with response.raw:
-            _check_status(response, self.service)
-            self.answered = True
-            body = self._read(response)
-        self.complete = True
-        _check_body(body, self.service)
-        response.raw = io.BytesIO(body)  # for OSMnx to read in its turn
-
-    def _read(self, response: requests.Response) -> bytes:
-        body = io.BytesIO()
-        for chunk in response.raw.stream(2**14, decode_content=True):
-            if self.abandoned:
-                raise Cancelled("The download was stopped.")
-            self.received += body.write(chunk)
-            if self.received > MAX_REPLY_BYTES:
+        for chunk in response.iter_content(2**14):
+            self.body += chunk
+            if len(self.body) > MAX_REPLY_BYTES:
                 raise LimitError(
                     f"The map data of this area is over {MAX_REPLY_BYTES / 2**20:,.0f} MB, which "
                     "is the limit. Choose main roads only or a smaller area."
                 )
-        return body.getvalue()
 
 
-def _response_hook(response: requests.Response, **_: Any) -> None:
-    # OSMnx's settings are shared, so the program's other threads may pass here too.
-    if attempt := getattr(_current, "attempt", None):
-        attempt.inspect(response)
-
-
-def _check_status(response: requests.Response, service: Service) -> None:
-    status = response.status_code
-    if status in _BUSY_STATUSES:
-        raise Busy(status, _retry_after(response.headers.get("Retry-After", "")))
-    if status != 200:
-        raise failure(
-            f"{service} refused the request with HTTP status {status}",
-            f"Try again later or set {service.variable} to another server",
-        )
-
-
-def _retry_after(header: str) -> float:
-    """Read seconds or a date; 0 where there is neither."""
+def _busy(response: requests.Response) -> Busy:
+    """Read Retry-After, which holds seconds or a date."""
+    header, seconds = response.headers.get("Retry-After", ""), 0.0
     with suppress(ValueError):
-        return max(seconds, 0) if math.isfinite(seconds := float(header)) else 0
+        seconds = float(header)
     with suppress(ValueError, OverflowError):
-        date: datetime = parsedate_to_datetime(header)
-        return max(date.replace(tzinfo=date.tzinfo or UTC).timestamp() - time.time(), 0)
-    return 0
-
-
-def _check_body(body: bytes, service: Service) -> None:
-    try:
-        reply = json.loads(body)
-        if service is OVERPASS:
-            _check_whole(reply)
-        elif not isinstance(reply, list):
-            raise TypeError("not a list of places")
-    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
-        raise failure(
-            f"the reply from {service} is cut short or is not map data",
-            "Check for a proxy or a Wi-Fi sign-in page and try again",
-        ) from None
-
-
-def _check_whole(reply: dict[str, Any]) -> None:
-    remark = " ".join(str(reply.get("remark", "")).split())[:120]
-    if not remark:
-        nodes = {item["id"] for item in reply["elements"] if item["type"] == "node"}
-        ways = (item for item in reply["elements"] if item["type"] == "way")
-        if all(nodes.issuperset(way["nodes"]) for way in ways):
-            return
-    raise failure(
-        f"{OVERPASS} sent only part of the roads ({remark or 'points are missing'}), "
-        "so nothing was kept",
-        "Choose a smaller area or main roads only",
-    )
+        date = parsedate_to_datetime(header)
+        seconds = date.replace(tzinfo=date.tzinfo or UTC).timestamp() - time.time()
+    return Busy(response.status_code, seconds if math.isfinite(seconds) else 0)

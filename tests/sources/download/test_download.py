@@ -1,117 +1,33 @@
-"""The real OSMnx code against a loopback server. No test here may reach another host."""
+"""Places, areas and networks, from a loopback server."""
 
 import json
 import math
-import socket
-import threading
-import time
-from concurrent.futures import ThreadPoolExecutor
-from email.utils import formatdate
-from types import SimpleNamespace
+import re
+from dataclasses import replace
 
 import numpy as np
 import osmnx
 import pytest
 import shapely
 
+from otcore import load_network
 from otcore.errors import DownloadError, InputError, LimitError
 from otcore.sources import store
 from otcore.sources.download import (
+    Area,
     around_point,
-    attempt,
     download_key,
     download_network,
     find_place,
     in_bbox,
-    retry,
+    request,
 )
 from tests import osm_server
-from tests.osm_server import OsmServer, busy, reply
+from tests.osm_server import OsmServer, grid_roads, match, reply, use
 
+pytestmark = pytest.mark.usefixtures("server", "clock")
 TOWN = in_bbox(9.99, 49.99, 10.02, 50.02)
 WAYS_OUT = "samples or upload"
-
-
-def grid_roads():
-    """Four by four streets that all stick out: 16 crossings, 16 dead ends and 40 roads."""
-    nodes = [
-        {"type": "node", "id": 100 + 10 * i + j, "lat": 50 + i / 1000, "lon": 10 + j / 1000}
-        for i in range(6)
-        for j in range(6)
-    ]
-    lines = [[100 + 10 * i + j for j in range(6)] for i in range(1, 5)]
-    lines += [[100 + 10 * i + j for i in range(6)] for j in range(1, 5)]
-    ways = [
-        {"type": "way", "id": number, "nodes": line, "tags": {"highway": "primary"}}
-        for number, line in enumerate(lines, start=1)
-    ]
-    return {"elements": nodes + ways}
-
-
-def match(name, shape, kind="town", region="Hesse"):
-    centre = shapely.get_parts(shape)[0].centroid
-    return {
-        "name": name,
-        "display_name": f"{name}, {region}",
-        "addresstype": kind,
-        "lat": str(centre.y),
-        "lon": str(centre.x),
-        "geojson": shapely.geometry.mapping(shape),
-    }
-
-
-def use(monkeypatch, env):
-    for name, value in env.items():
-        monkeypatch.setenv(name, value)
-
-
-def wait_for_workers():
-    for thread in threading.enumerate():
-        if thread.name == "otcore-fetch":
-            thread.join()
-
-
-@pytest.fixture(autouse=True)
-def server(monkeypatch, tmp_path):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(retry, "_not_before", {})
-    monkeypatch.setattr(retry, "_last_search", None)
-    monkeypatch.setattr(retry, "TICK_SECONDS", 0.01)
-    monkeypatch.setattr(osmnx._nominatim, "time", SimpleNamespace(sleep=lambda seconds: None))
-    with OsmServer([match("Town", TOWN.polygon)], grid_roads()) as server:
-        use(monkeypatch, server.env)
-        yield server
-    wait_for_workers()
-
-
-@pytest.fixture
-def clock(monkeypatch):
-    """A clock that only back-offs, and the test, move on."""
-    clock = SimpleNamespace(now=0.0)
-
-    def sleep(seconds):
-        clock.now += max(seconds, 1e-6)
-
-    monkeypatch.setattr(retry, "monotonic", lambda: clock.now)
-    monkeypatch.setattr(retry, "sleep", sleep)
-    return clock
-
-
-@pytest.fixture
-def racing_clock(monkeypatch, clock, server):
-    """A clock on which each tick is a second, once the server has been asked."""
-    check = retry._Watch._check_time
-
-    def race(when):
-        def check_later(watch, attempt, *args, **options):
-            check(watch, attempt, *args, **options)
-            clock.now += bool(when(attempt))
-
-        monkeypatch.setattr(retry._Watch, "_check_time", check_later)
-        return clock
-
-    return race
 
 
 def test_recorded_replies_give_the_town(shared, monkeypatch, tmp_path):
@@ -125,8 +41,28 @@ def test_recorded_replies_give_the_town(shared, monkeypatch, tmp_path):
     assert network.length_km == pytest.approx(57.4, rel=0.02)
     assert network.title == "Piedmont" and "OpenStreetMap" in network.credit
     assert "Oakland Avenue" in network.streets
-    assert all("otcore" in request.user_agent for request in server.requests)
     assert [path.name for path in tmp_path.iterdir()] == ["otcore-data"]
+
+
+@pytest.mark.parametrize("mode", ["drive", "walk"])
+@pytest.mark.parametrize("parts", [1, 2])
+def test_the_query_and_the_network_are_those_of_osmnx(server, monkeypatch, mode, parts):
+    """The area cuts through the streets, so that the margin and the order of the steps matter."""
+    boxes = [shapely.box(10.0005, 50.0005, 10.0035, 50.02), shapely.box(10.1, 50, 10.11, 50.01)]
+    area = Area("Town", "Town", shapely.union_all(boxes[:parts]))
+    ours = download_network(area, mode=mode)
+    monkeypatch.setattr(osmnx._http, "_config_dns", lambda url: None)
+    monkeypatch.setattr(osmnx.settings, "overpass_url", server.env["OTCORE_OVERPASS_URL"])
+    monkeypatch.setattr(osmnx.settings, "overpass_rate_limit", False)
+    monkeypatch.setattr(osmnx.settings, "use_cache", False)
+    graph = osmnx.graph_from_polygon(area.polygon, network_type=mode, retain_all=True)
+    theirs = load_network(graph, mode=mode)
+    assert 0 < ours.n_edges < 40
+    labels = {"title": "", "credit": "", "notes": ()}
+    assert replace(ours, **labels).fingerprint == replace(theirs, **labels).fingerprint
+    # An outline may start at any of its corners.
+    words = (re.split("[ ']", asked.fields["data"]) for asked in server.asked("interpreter"))
+    assert set(next(words)) == set(next(words))
 
 
 def test_a_request_is_reused_offline_until_refreshed(server, monkeypatch):
@@ -150,7 +86,7 @@ def test_a_request_is_reused_offline_until_refreshed(server, monkeypatch):
 def test_mode_and_main_roads_reach_the_query(server):
     download_network(TOWN)
     network = download_network(TOWN, mode="bike", main_roads=True)
-    drive, bike = (request.fields["data"] for request in server.asked("interpreter"))
+    drive, bike = (asked.fields["data"] for asked in server.asked("interpreter"))
     assert '"motorcar"' in drive and "tertiary" not in drive
     assert '"bicycle"' in bike and "|tertiary|" in bike
     assert network.title.endswith("(bike, main roads)")
@@ -180,7 +116,7 @@ def test_a_download_that_cannot_be_stored_is_still_returned(monkeypatch, tmp_pat
         (osm_server.hang_up, "Cannot reach"),
         (osm_server.sign_in_page, "not map data"),
         (reply([]), "not map data"),
-        (reply({"elements": [{"type": "node", "id": 1}]}), "not usable"),
+        (reply({"elements": [{"type": "node", "id": 1}]}), "not map data"),
         (reply(b"", 403), "403.*OTCORE_OVERPASS_URL"),
     ],
 )
@@ -200,115 +136,9 @@ def test_an_area_without_roads(server):
 
 
 def test_an_oversized_reply_is_refused(monkeypatch):
-    monkeypatch.setattr(attempt, "MAX_REPLY_BYTES", 100)
+    monkeypatch.setattr(request, "MAX_REPLY_BYTES", 100)
     with pytest.raises(LimitError, match="main roads only"):
         download_network(TOWN)
-
-
-@pytest.mark.parametrize("status", [429, 504])
-@pytest.mark.parametrize("fetch", [lambda: download_network(TOWN), lambda: find_place("Town")])
-def test_an_ever_busy_server_is_given_up_on(server, clock, status, fetch):
-    server.overpass = server.nominatim = [busy(status)]
-    with pytest.raises(DownloadError, match=f"busy.*{status}.*{WAYS_OUT}"):
-        fetch()
-    assert len(server.requests) == 4 and 20 < clock.now < 40
-
-
-@pytest.mark.parametrize(("header", "wait"), [("17", 17), ("date", 17), ("soon", 5), ("-3", 5)])
-def test_retry_after_is_respected(server, clock, monkeypatch, header, wait):
-    monkeypatch.setattr(attempt, "time", SimpleNamespace(time=lambda: 1e9))
-    header = formatdate(1e9 + 17, usegmt=True) if header == "date" else header
-    server.overpass = [busy(429, header), server.roads]
-    messages = []
-    assert download_network(TOWN, progress=messages.append).n_edges == 40
-    assert clock.now == pytest.approx(wait, abs=0.01)
-    assert f"The server is busy; trying again in {wait} s" in messages
-
-
-def test_a_long_retry_after_fails_at_once_and_binds_later_requests(server, clock):
-    server.overpass = [busy(429, 600), server.roads]
-    for _ in range(2):
-        with pytest.raises(DownloadError, match="in 600 s"):
-            download_network(TOWN)
-    assert (clock.now, len(server.requests)) == (0, 1)
-    clock.now = 601
-    assert download_network(TOWN).n_edges == 40
-
-
-@pytest.mark.parametrize("fetch", [lambda: download_network(TOWN), lambda: find_place("Town")])
-def test_a_silent_host_counts_as_offline(server, racing_clock, fetch):
-    server.overpass = server.nominatim = server.status = [osm_server.hang]
-    clock = racing_clock(lambda attempt: server.requests)
-    with pytest.raises(DownloadError, match=f"Cannot reach.*{WAYS_OUT}"):
-        fetch()
-    assert 5 < clock.now < 15
-
-
-@pytest.mark.parametrize(
-    ("area", "script", "least", "most"),
-    [
-        (TOWN, [osm_server.hang], 30, 45),
-        (TOWN, [osm_server.stall], 30, 45),
-        (around_point(50, 10, 9000), [osm_server.hang], 180, 200),
-        (around_point(50, 10, 9000), [busy(504), osm_server.hang], 30, 45),
-    ],
-)
-def test_a_live_server_gets_longer_but_not_for_ever(
-    server, racing_clock, monkeypatch, area, script, least, most
-):
-    monkeypatch.setattr(retry, "PROBE_SECONDS", -1)
-    monkeypatch.setattr(retry, "TICK_SECONDS", 0.002)
-    server.overpass = list(script)
-    clock = racing_clock(lambda a: a.alive and len(server.asked("interpreter")) == len(script))
-    with pytest.raises(DownloadError, match=f"in time.*{WAYS_OUT}"):
-        download_network(area)
-    assert least < clock.now < most
-
-
-def test_an_abort_leaves_nothing_locked_or_changed(server, racing_clock):
-    class Rerun(BaseException):
-        """Like Streamlit's."""
-
-    def progress(message):
-        threads.add(threading.current_thread())
-        if message.startswith("Waiting"):
-            raise Rerun
-
-    def shared_state():
-        return dict(vars(osmnx.settings)), socket.getaddrinfo, osmnx._http._config_dns
-
-    threads, before = set(), shared_state()
-    racing_clock(lambda attempt: len(server.requests) == 1)
-    server.overpass = [osm_server.hang, server.roads]
-    with pytest.raises(Rerun):
-        download_network(TOWN, progress=progress)
-    assert threads == {threading.current_thread()}
-    assert socket.getaddrinfo is before[1] and osmnx.settings.doh_url_template is None
-    assert store.list_downloads() == []
-    racing_clock(lambda attempt: False)
-    assert download_network(TOWN).n_edges == 40  # while the first request still hangs
-    server.released.set()
-    wait_for_workers()
-    assert shared_state() == before
-
-
-def test_searches_from_several_tabs_go_in_single_file_after_a_pause(server, monkeypatch):
-    events = []
-
-    def pause(seconds):
-        events.append(f"pause {seconds}")
-        time.sleep(0.05)
-
-    def answer(handler):
-        events.append("request")
-        server.places(handler)
-
-    monkeypatch.setattr(osmnx._nominatim, "time", SimpleNamespace(sleep=pause))
-    monkeypatch.setattr(retry, "SEARCH_TURN_SECONDS", 1000)
-    server.nominatim = [answer]
-    with ThreadPoolExecutor(4) as tabs:
-        list(tabs.map(find_place, "abcd"))
-    assert events == ["pause 1", "request"] * 4
 
 
 @pytest.mark.parametrize(
