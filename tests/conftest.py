@@ -14,9 +14,9 @@ def skip_outside_ci(reason):
 
 @pytest.fixture(scope="session")
 def shared():
-    """The folder of real networks and reference optima that lies beside the checkout."""
+    """The folder of real networks that lies beside the checkout."""
     if not (SHARED / "data").is_dir():
-        skip_outside_ci("../shared, with the real networks and reference optima, is absent")
+        skip_outside_ci("../shared, with the real networks, is absent")
     return SHARED
 
 

@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,17 +8,13 @@ from otcore import Budget, Capacity, Demand, Network, solve
 from tests.oracles import grid, random_network
 
 METHODS = ["fast", "dynamics"]
-
-
-@pytest.fixture(scope="module")
-def cases(shared):
-    return json.loads((shared / "reference" / "convex_optima.json").read_text())
+# Solved by a conic solver: see scripts/build_optima.py.
+CASES = json.loads(Path(__file__).with_name("convex_optima.json").read_text())
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("index", range(24))
-def test_reference_optimum(cases, index, method):
-    case = cases[index]
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+def test_reference_optimum(case, method):
     network = Network.from_edges(*zip(*case["edges"], strict=True))
     demand = Demand.from_pairs(network, *zip(*case["trips"], strict=True))
     kinds = {"capacity": Capacity, "budget": Budget}
