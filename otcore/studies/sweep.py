@@ -22,6 +22,15 @@ from otcore.studies.parameters import PARAMETERS
 MAX_RUNS = 200_000
 UNCONSTRAINED = "Unconstrained"
 
+# Saved runs are known by their sweep's fingerprint. Any other field of a scenario counts only when
+# it is set, so that adding one leaves those files resumable.
+_ALWAYS_IN_FINGERPRINT = {
+    *("beta", "method", "metric", "pooled", "edits"),
+    *("capacity", "capacity_percentile", "capacity_by"),
+    *("budget", "budget_fraction", "budget_by_length", "delta"),
+    *("hubs", "sample_origins", "seed", "trips_per_origin", "table"),
+}
+
 
 @dataclass(frozen=True)
 class Series:
@@ -137,7 +146,13 @@ class Sweep:
     def fingerprint(self) -> str:
         """Equal for sweeps that give the same rows."""
         network = self.network.fingerprint if isinstance(self.network, Network) else self.network
-        scenario = json.dumps(self.scenario.to_dict(), sort_keys=True)
+        defaults = Scenario().to_dict()
+        settings = {
+            name: value
+            for name, value in self.scenario.to_dict().items()
+            if name in _ALWAYS_IN_FINGERPRINT or name not in defaults or value != defaults[name]
+        }
+        scenario = json.dumps(settings, sort_keys=True)
         plan = self.parameter, self.values, self.random_hubs, self.seed, self.series
         # The letter keeps a spreadsheet from reading a run of digits as a number.
         return "s" + digest(network, scenario, *plan)[:12]
