@@ -1,6 +1,7 @@
 """The `otcore` command."""
 
 import argparse
+import os
 import re
 import sys
 from collections.abc import Sequence
@@ -8,6 +9,7 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from otcore import __version__
+from otcore.cli.console import spell_out_what_streams_lack
 from otcore.cli.flags import add_commands
 from otcore.errors import OtcoreError
 
@@ -24,6 +26,8 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command in `argv`, or else in `sys.argv`, and return its exit status."""
+    spell_out_what_streams_lack()
     parser = _Parser(
         prog="otcore", description="Constrained optimal-transport traffic on road networks."
     )
@@ -33,9 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if args.command is None:
         parser.print_help()
         return 0
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a Windows console may have no β
-            stream.reconfigure(errors="replace")
+    _find_room_for_matplotlib()
     try:
         return import_module(f"otcore.cli.{args.command}").run(args)
     except OtcoreError as error:
@@ -47,3 +49,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as head, has seen enough
         sys.stdout = None
         return 0
+
+
+def _find_room_for_matplotlib() -> None:
+    """Without a home to write to, it would warn, and index the fonts again at every start."""
+    from otcore._support.paths import spare_cache
+
+    home = os.path.expanduser("~")  # noqa: PTH111 (Path.home raises where there is none)
+    if not os.access(home, os.W_OK) and (folder := spare_cache()):
+        os.environ.setdefault("MPLCONFIGDIR", str(folder / "matplotlib"))

@@ -12,6 +12,7 @@ from typing import Any
 
 from otcore._support.paths import write_atomically
 from otcore.cli import options
+from otcore.cli.console import as_printed
 from otcore.cli.flags import scenario as scenario_flags
 from otcore.errors import InputError
 from otcore.progress import OnProgress, Progress
@@ -172,7 +173,7 @@ def _progress_line(resumed: int, total: int) -> Iterator[OnProgress]:
     """Keep one line of a terminal up to date, or add a line to a log twice a minute."""
     terminal = sys.stderr.isatty()
     started = time.monotonic()
-    due = started + 30 * (not terminal)
+    due = started if terminal else started + 30
 
     def show(progress: Progress) -> None:
         nonlocal due
@@ -204,8 +205,9 @@ def _report(study: Study) -> list[str]:
             ratio = mean(point.path_length_ratio, point.path_length_ratio_sd)
             mark = f"{point.unconverged} not converged" if point.unconverged else ""
             table.append((label, "" if flat else f"{point.value:g}", gini, ratio, mark))
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    lines = ["   ".join(map(str.ljust, row, widths)).rstrip() for row in table]
+    cells = [[as_printed(cell) for cell in row] for row in table]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = ["   ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
     return [sweep.title, description.network_title(sweep), *description.settings(sweep), "", *lines]
 
 
