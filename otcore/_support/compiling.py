@@ -1,0 +1,28 @@
+"""Numba's compiler, with a cache wherever one can be kept."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numba
+
+from otcore._support.paths import spare_cache
+
+
+def cached_njit(**options: Any) -> Callable[[Callable[..., Any]], Any]:
+    """Return `numba.njit(cache=True, **options)`, which also works on a locked-down machine.
+
+    Numba raises where it can write neither beside the source nor in the home folder. The cache
+    then goes to `spare_cache`, or else each process compiles for itself.
+    """
+
+    def decorate(function: Callable[..., Any]) -> Any:
+        with suppress(RuntimeError):
+            return numba.njit(cache=True, **options)(function)
+        with suppress(RuntimeError):
+            if folder := spare_cache():
+                numba.config.CACHE_DIR = str(folder / "numba")  # type: ignore[attr-defined]
+                return numba.njit(cache=True, **options)(function)
+        return numba.njit(**options)(function)
+
+    return decorate
