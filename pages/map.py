@@ -6,9 +6,11 @@ from otcore.dashboard import choices, results, shell, state, url
 from otcore.dashboard.feedback import errors_shown, plain, show_announcements
 from otcore.dashboard.map import edits, exports, headline, map_view, places, questions, sliders
 from otcore.dashboard.widgets import shown
+from otcore.dashboard.work import undo
 from otcore.explain import wording
 
 shell.enter()
+undo.buttons()
 
 with st.sidebar:
     places.network_picker()

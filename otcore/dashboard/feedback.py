@@ -55,7 +55,14 @@ def announce(*notes: Note) -> None:
 
 
 def show_announcements() -> None:
-    show_notes(st.session_state.pop("announcements", []))
+    notes = list(dict.fromkeys(st.session_state.get("announcements", [])))
+    show_notes(notes)
+    st.session_state.update(announcements=[], last_announcements=notes)
+
+
+def repeat_announcements() -> None:
+    """Show the last run's notes again, in a run that the browser began and the user did not."""
+    announce(*st.session_state.get("last_announcements", []))
 
 
 def show_notes(notes: Iterable[Note]) -> None:

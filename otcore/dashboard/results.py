@@ -59,20 +59,33 @@ def solved(scenario: Scenario, slot: Any) -> Comparison:
 
 def current(slot: Any) -> Comparison:
     """Return the open scenario's result. A change that has none is undone, with a notice."""
-    space = state.workspace()
+    state.workspace().record()
     try:
-        result = solved(space.scenario, slot)
+        result = solved(state.scenario(), slot)
     except InputError as error:
-        fallback = space.solved or state.FIRST_SCENARIO
-        if fallback == space.scenario:
+        if not _take_back():
             raise
         announce(Note(f"That change was not made. {error}", warning=True))
-        space.scenario = fallback
         st.rerun()
-    space.solved = space.scenario
+    # Asked for only now: Streamlit then stops a run that a later change has overtaken.
+    space = state.workspace()
+    space.history = space.history.solved()
     if space.network.n_edges > _SLOW_TO_DRAW:
         slot.progress(1.0, "Drawing the map")
     return result
+
+
+def _take_back() -> bool:
+    """Go back to before the open scenario, or to the first example; return whether it could."""
+    space = state.workspace()
+    if earlier := space.history.refused():
+        space.history, space.scenario = earlier, earlier.present.scenario
+    elif space.scenario != state.FIRST_SCENARIO:
+        space.scenario = state.FIRST_SCENARIO
+        space.forget_steps()
+    else:
+        return False
+    return True
 
 
 def _wait_for_warm_up(progress: OnProgress) -> None:

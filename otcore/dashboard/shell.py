@@ -33,6 +33,7 @@ _STYLE = """
     height: calc(100vh - 290px) !important; flex: none !important}
   .st-key-map .stDeckGlJsonChart {height: calc(100vh - 290px) !important}
 }
+.st-key-steps {position: fixed; top: 0.6rem; right: 8rem; z-index: 999991; width: auto}
 .st-key-map [data-stale="true"] {opacity: 1 !important}
 """
 _SCRIPT = (ASSETS / "page.js").read_text("utf-8")
@@ -58,4 +59,5 @@ def enter() -> None:
     st.html(f"<style>{_STYLE}</style>")
     with st.container(key="script"):
         st.html(f"<script>{_SCRIPT}</script>", unsafe_allow_javascript=True)
+    state.workspace().record()
     url.write()

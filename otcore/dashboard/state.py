@@ -1,16 +1,27 @@
 """What one browser tab has open. Widgets show this state and change it; they do not hold it."""
 
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from otcore.dashboard.display import Display
+from otcore.dashboard.work.history import History, Step
 from otcore.network import Network
 from otcore.scenario import Scenario
 
+if TYPE_CHECKING:
+    from otcore.dashboard.studies.job import Job
+
 FIRST_NETWORK = "la-serena"
 FIRST_SCENARIO = Scenario(beta=1.5, capacity_percentile=90)
+FIRST_BUDGET_FRACTION = 0.5
 MAX_PINS = 12
 
 _MAX_WORKSPACES = 8
@@ -18,16 +29,19 @@ _MAX_WORKSPACES = 8
 
 @dataclass
 class Workspace:
-    """A network and the work done on it.
+    """A network and the work done on it. All of it outlasts a reload.
 
     Attributes
     ----------
     name
         What a URL calls the network; None where a URL cannot reopen it.
+    scenario, pins
+        Change them freely: each run begins by recording any change as a step of the `history`.
     origins, road
         The junctions whose routes are traced, and the road whose users are shown.
-    solved
-        The last scenario that could be solved, to go back to.
+    extras
+        What else a page wants to keep, such as the notes on a demand file. A duplicated tab
+        shares the values, so replace one rather than change it.
     """
 
     network: Network
@@ -36,7 +50,46 @@ class Workspace:
     pins: dict[str, Scenario] = field(default_factory=dict)
     origins: list[int] = field(default_factory=list)
     road: int | None = None
-    solved: Scenario | None = None
+    extras: dict[str, Any] = field(default_factory=dict)
+    history: History = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.forget_steps()
+
+    @property
+    def holds_work(self) -> bool:
+        """Whether it has more than a named network and the sliders' settings."""
+        placed = self.scenario.with_changes(hubs=()) != self.scenario.portable()
+        return self.name is None or bool(self.pins) or placed
+
+    def step(self) -> Step:
+        return Step(self.scenario, tuple(self.pins.items()))
+
+    def record(self) -> None:
+        """Make whatever has changed a step to undo."""
+        self.history = self.history.after(self.step())
+
+    def go_to(self, history: History) -> None:
+        """Take a history, with the scenario and pins of its present step."""
+        self.history = history
+        self.scenario, self.pins = history.present.scenario, dict(history.present.pins)
+
+    def forget_steps(self) -> None:
+        self.history = History(self.step())
+
+    def scenarios(self) -> Iterator[Scenario]:
+        """Yield every scenario that it holds, pinned or to undo; some more than once."""
+        for step in (self.step(), *self.history.past, *self.history.future):
+            yield step.scenario
+            yield from (pinned for _, pinned in step.pins)
+
+    def copy(self) -> Workspace:
+        """Return a workspace whose changes leave this one alone. Networks are shared."""
+        twin = copy(self)
+        for name, value in vars(self).items():
+            if isinstance(value, dict | list):
+                setattr(twin, name, copy(value))
+        return twin
 
 
 def workspaces() -> dict[str, Workspace]:
@@ -48,8 +101,17 @@ def workspace() -> Workspace:
     return next(reversed(workspaces().values()))
 
 
+def studies() -> dict[str, Job]:
+    """Return this tab's studies by their sweep's fingerprint, the one on show last."""
+    return st.session_state.setdefault("studies", {})
+
+
 def display() -> Display:
     return st.session_state.setdefault("display", Display())
+
+
+def set_display(new: Display) -> None:
+    st.session_state["display"] = new
 
 
 def network() -> Network:
@@ -68,25 +130,35 @@ def change(**changes: Any) -> None:
     set_scenario(scenario().with_changes(**changes))
 
 
+def tab_is_open() -> Callable[[], bool]:
+    """Return a function by which any thread can tell whether this tab is still connected."""
+    context = get_script_run_ctx()
+    if context is None or not runtime.exists():
+        return lambda: True
+    server, tab = runtime.get_instance(), context.session_id
+    return lambda: server.is_active_session(tab)
+
+
 def open_network(new: Network, name: str | None = None, scenario: Scenario | None = None) -> None:
     """Open a network, with the given scenario, or as it was left, or with the sliders kept."""
     new.positions()
     recent = workspaces()
-    sliders = workspace().scenario if recent else FIRST_SCENARIO
-    # An absolute limit means nothing on a network of another size.
-    if sliders.capacity is not None:
-        sliders = sliders.with_changes(capacity_percentile=FIRST_SCENARIO.capacity_percentile)
-    if sliders.budget is not None:
-        sliders = sliders.with_changes(budget_fraction=0.5)
-    fresh = Workspace(new, name, sliders.with_changes(hubs=(), table=None, edits=()))
+    fresh = Workspace(new, name, scenario or _carried_over())
     opened = recent[new.fingerprint] = recent.pop(new.fingerprint, fresh)
     opened.name = name or opened.name
     opened.scenario = scenario or opened.scenario
     while len(recent) > _MAX_WORKSPACES:
         # Browsing the samples must not push out an upload or pinned scenarios.
         older = list(recent)[:-1]
-        del recent[min(older, key=lambda key: _holds_work(recent[key]))]
+        del recent[min(older, key=lambda key: recent[key].holds_work)]
 
 
-def _holds_work(space: Workspace) -> bool:
-    return bool(space.name is None or space.pins or space.scenario.edits or space.scenario.table)
+def _carried_over() -> Scenario:
+    """Return the open scenario's settings, as far as they mean something on another network."""
+    sliders = scenario().portable() if workspaces() else FIRST_SCENARIO
+    # An absolute limit means nothing on a network of another size.
+    if sliders.capacity is not None:
+        sliders = sliders.with_changes(capacity_percentile=FIRST_SCENARIO.capacity_percentile)
+    if sliders.budget is not None:
+        sliders = sliders.with_changes(budget_fraction=FIRST_BUDGET_FRACTION)
+    return sliders

@@ -6,9 +6,12 @@ import streamlit as st
 
 from otcore import links
 from otcore.dashboard import choices, state
+from otcore.dashboard.display import Display
 from otcore.dashboard.feedback import announce
+from otcore.dashboard.work import keeping
 from otcore.errors import InputError
 from otcore.network import Note
+from otcore.scenario import Scenario
 
 _MISSING = {
     "network": "A link cannot hold an uploaded network, so a sample is shown. Open the file or a "
@@ -20,40 +23,41 @@ _MISSING = {
 }
 # Past this, servers and browsers begin to refuse an address, and a reload would fail.
 _LONGEST = 30_000
+_MOST_NOTICES = 5
+# Parameters that name junctions or roads.
+_OF_ONE_NETWORK = ("hub", "edit", "pin", "origin", "road")
 
 
 def read_once() -> None:
-    """Open what the link asks for, or the first example. Bad values fall back with a notice."""
+    """Open what the address asks for, or the first example. Bad values fall back with a notice."""
     if state.workspaces():
         return
-    query = {name: st.query_params.get_all(name) for name in st.query_params}
-    problems = [_MISSING[what] for what in query.get("missing", ()) if what in _MISSING]
-    name = query.get("network", [state.FIRST_NETWORK])[-1]
-    try:
-        network = choices.network_named(name)
-    except InputError as error:
-        problems.append(f"{links.left_out('network', name)} {error}")
-        name, network = state.FIRST_NETWORK, choices.network_named(state.FIRST_NETWORK)
-        query = {
-            k: v for k, v in query.items() if k not in ("hub", "edit", "pin", "origin", "road")
-        }
-    scenario = state.FIRST_SCENARIO
-    if query.keys() & set(links.PARAMETERS):
-        scenario, more = links.from_query(query, network)
-        problems += more
-    state.open_network(network, name, scenario)
-    problems += state.display().read(query) + _read_marks(query) + _read_pins(query)
-    announce(*(Note(text, warning=True) for text in problems[:5]))
+    query = _address()
+    link = {name: values for name, values in query.items() if name not in keeping.KEY_NAMES}
+    missing = link.get("missing", [])
+    if not keeping.restore(query):
+        problems = [keeping.EXPIRED] if keeping.promises_work(query) else []
+        problems += [_MISSING[what] for what in missing if what in _MISSING]
+        problems += _open_link(link)
+        state.workspace().forget_steps()
+    elif "network" in link and "edits" not in missing and link != current_query():
+        # The address was edited, or copied before the last changes. What it says comes first.
+        problems = _open_link(link)
+    else:
+        problems = []
+    announce(*(Note(text, warning=True) for text in problems[:_MOST_NOTICES]))
 
 
 def write() -> None:
+    """Put the link in the address bar, with the key to whatever a link cannot hold."""
     query = current_query()
-    if query != {name: st.query_params.get_all(name) for name in st.query_params}:
+    query |= keeping.keep(link_is_whole="missing" not in query)
+    if query != _address():
         st.query_params.from_dict(query)
 
 
 def current_query() -> dict[str, list[str]]:
-    """Return the parameters that reopen this tab's work, and name what is `missing`."""
+    """Return the link to this map, which names what is `missing`. It never holds the key."""
     space, display = state.workspace(), state.display()
     if space.name is None:
         return {"missing": ["network"]}
@@ -64,17 +68,48 @@ def current_query() -> dict[str, list[str]]:
     query["pin"] = [
         urlencode({"name": name, **links.to_query(pinned)}, doseq=True)
         for name, pinned in space.pins.items()
-        if pinned.table is None
+        if _fits_a_link(pinned)
     ]
-    if any(scenario.table for scenario in (space.scenario, *space.pins.values())):
+    if not all(map(_fits_a_link, (space.scenario, *space.pins.values()))):
         query["missing"] = ["demand"]
     if len(urlencode(query, doseq=True)) > _LONGEST:
         return {"network": [space.name], "missing": ["edits"]}
     return {name: values for name, values in query.items() if values}
 
 
+def _address() -> dict[str, list[str]]:
+    return {name: st.query_params.get_all(name) for name in st.query_params}
+
+
+def _fits_a_link(scenario: Scenario) -> bool:
+    return scenario.table is None or bool(scenario.table.sample)
+
+
+def _open_link(query: links.Query) -> list[str]:
+    """Open a link's network, scenario, display and pins; return a sentence for each bad value."""
+    problems = []
+    name = query.get("network", [state.FIRST_NETWORK])[-1]
+    try:
+        network = choices.network_named(name)
+    except InputError as error:
+        problems.append(f"{links.left_out('network', name)} {error}")
+        name, network = state.FIRST_NETWORK, choices.network_named(state.FIRST_NETWORK)
+        query = {key: values for key, values in query.items() if key not in _OF_ONE_NETWORK}
+    scenario = state.FIRST_SCENARIO
+    if query.keys() & set(links.PARAMETERS):
+        scenario, more = links.from_query(query, network)
+        problems += more
+    kept = state.workspaces().get(network.fingerprint)
+    if kept and "demand" in query.get("missing", ()) and not _fits_a_link(kept.scenario):
+        scenario = scenario.with_changes(table=kept.scenario.table)
+    state.open_network(network, name, scenario)
+    state.set_display(Display())
+    return problems + state.display().read(query) + _read_marks(query) + _read_pins(query)
+
+
 def _read_marks(query: links.Query) -> list[str]:
     space, problems = state.workspace(), []
+    space.origins, space.road = [], None
     for text in query.get("origin", ())[: choices.MAX_TRACES]:
         if text in space.network.node_index:
             space.origins.append(space.network.node_index[text])

@@ -13,7 +13,7 @@ from otcore.studies.description import time_left
 
 #: A study uses every core, so tabs take turns: this long each, while another waits.
 TURN_SECONDS = 15.0
-#: A study stops when its tab has been closed for this long.
+#: A study stops when its tabs have been closed for this long.
 ABANDONED_SECONDS = 30.0
 
 _line: deque["Job"] = deque()
@@ -21,7 +21,7 @@ _line_moved = threading.Condition()
 
 
 class Job:
-    """One study of one tab.
+    """One study. A duplicated tab shares it with the original.
 
     Attributes
     ----------
@@ -41,7 +41,7 @@ class Job:
         self._study = Study(sweep, ())
         self._stop = threading.Event()
         self._thread: threading.Thread | None = None
-        self._tab_is_open: Callable[[], bool] = lambda: True
+        self._tabs: list[Callable[[], bool]] = []
         self._resumed_at, self._started, self._last_seen = 0, 0.0, 0.0
 
     @property
@@ -69,11 +69,16 @@ class Job:
         """Solve the runs that are missing."""
         if self.running:
             return
-        self.error, self._tab_is_open, self._resumed_at = None, tab_is_open, len(self._rows)
+        self.watch(tab_is_open)
+        self.error, self._resumed_at = None, len(self._rows)
         self._started = self._last_seen = time.monotonic()
         self._stop.clear()
         self._thread = threading.Thread(target=self._work, daemon=True)
         self._thread.start()
+
+    def watch(self, tab_is_open: Callable[[], bool]) -> None:
+        """Go on for as long as this tab is open too, such as one that was reloaded."""
+        self._tabs = [*(is_open for is_open in self._tabs if is_open()), tab_is_open]
 
     def cancel(self) -> None:
         """Stop, and keep the finished rows."""
@@ -120,7 +125,7 @@ class Job:
                 _line_moved.notify_all()
 
     def _wanted(self) -> bool:
-        if self._tab_is_open():
+        if any(is_open() for is_open in self._tabs):
             self._last_seen = time.monotonic()
         elif time.monotonic() - self._last_seen >= ABANDONED_SECONDS:
             self._stop.set()

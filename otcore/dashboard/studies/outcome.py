@@ -8,6 +8,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from otcore.dashboard import state
 from otcore.dashboard.feedback import plain
 from otcore.dashboard.studies import charts, history
 from otcore.dashboard.studies.job import Job
@@ -20,7 +21,7 @@ from otcore.studies.tables import rows_csv, summary_csv
 def heading(job: Job, running: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.subheader(plain(job.sweep.title), anchor=False, width="stretch")
-        if not running and len(history.jobs()) > 1:
+        if not running and len(state.studies()) > 1:
             _earlier(job)
         if not running and job.study.rows:
             _downloads(job.study)
@@ -39,7 +40,7 @@ def live(job: Job) -> None:
         st.rerun()
     if (study := job.study).rows:
         charts.show(job, study, clickable=False)
-    st.caption("The study goes on while you look at other pages. Reloading this tab discards it.")
+    st.caption("The study goes on while you look at other pages, or reload this one.")
 
 
 def notices(job: Job) -> None:
@@ -77,7 +78,7 @@ def _subtitle(job: Job) -> str:
 
 def _earlier(shown: Job) -> None:
     with st.popover("Earlier", icon=":material/history:"):
-        for fingerprint, job in reversed(history.jobs().items()):
+        for fingerprint, job in reversed(state.studies().items()):
             if job is not shown:
                 sweep = job.sweep
                 st.button(

@@ -81,3 +81,12 @@ def test_a_failure_becomes_a_message_and_frees_the_cores(monkeypatch):
     job.start()
     job.wait()
     assert "failed unexpectedly" in job.error
+
+
+def test_a_study_goes_on_for_the_tab_that_reloaded_it(monkeypatch):
+    monkeypatch.setattr("otcore.dashboard.studies.job.ABANDONED_SECONDS", 0)
+    job = Job(LONG)
+    job.watch(lambda: len(job.study.rows) < 5)
+    job.start(lambda: False)
+    job.wait()
+    assert len(job.study.rows) == 5

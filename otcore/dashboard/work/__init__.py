@@ -1,0 +1,1 @@
+"""Not losing work: undo and redo, and what the server keeps across a reload."""

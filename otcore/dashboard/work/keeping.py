@@ -1,0 +1,135 @@
+"""A tab's work, kept in the server's memory under a key in its address.
+
+Whoever has a key can take a copy of the work, and no more: a tab that opens a key goes on under a
+new one, so a duplicated tab and its original never touch. A tab also takes a new key with each new
+upload or study, so an address that was copied earlier cannot show it.
+"""
+
+from __future__ import annotations
+
+import secrets
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import streamlit as st
+
+from otcore.dashboard import state
+from otcore.dashboard.display import Display
+from otcore.dashboard.feedback import announce
+from otcore.dashboard.work.shelf import Shelf, footprint
+from otcore.links import Query
+from otcore.network import Network, Note
+
+if TYPE_CHECKING:
+    from otcore.dashboard.studies.job import Job
+
+MAX_MEGABYTES = 500
+HOURS = 24
+
+EXPIRED = (
+    f"The work behind this address has expired. The server keeps it for {HOURS} hours after its "
+    "last use, for less when its memory fills, and not through a restart."
+)
+_TOO_LARGE = (
+    f"This work is over the {MAX_MEGABYTES} MB that the server keeps, so a reload would lose it. "
+    "Save a project under Export."
+)
+
+# The key's name in the address says what an expiry would cost: work, or only steps to undo.
+_WORK, _UNDO = "work", "undo"
+KEY_NAMES = (_WORK, _UNDO)
+
+_BYTES_OF_A_RUN = 1000
+
+
+@dataclass(frozen=True)
+class Work:
+    """All that a reload would lose."""
+
+    workspaces: Mapping[str, state.Workspace]
+    display: Display
+    studies: Mapping[str, Job]
+
+    def copy(self) -> Work:
+        spaces = {name: space.copy() for name, space in self.workspaces.items()}
+        return Work(spaces, deepcopy(self.display), dict(self.studies))
+
+    def parts(self) -> Iterator[object]:
+        """Yield whatever can be large. Copies share it."""
+        for space in self.workspaces.values():
+            yield space.network
+            yield from space.extras.values()
+            for scenario in space.scenarios():
+                yield from scenario.edits
+                if scenario.table is not None:
+                    yield scenario.table
+        for job in self.studies.values():
+            yield from (job, job.sweep.network, job.sweep.scenario)
+
+    def private(self) -> set[str]:
+        """Return the fingerprints of the uploads and studies, which no link can hold."""
+        found = set(self.studies)
+        for fingerprint, space in self.workspaces.items():
+            if space.name is None:
+                found.add(fingerprint)
+            tables = (scenario.table for scenario in space.scenarios())
+            found |= {table.fingerprint for table in tables if table and not table.sample}
+        return found
+
+
+def _weigh(part: object) -> int:
+    if isinstance(part, Network):
+        # In use, it gains indexes that are together nearly as large as itself.
+        return 2 * footprint(part)
+    if sweep := getattr(part, "sweep", None):
+        return _BYTES_OF_A_RUN * len(sweep.runs)
+    return footprint(part)
+
+
+_SHELF: Shelf[Work] = Shelf(MAX_MEGABYTES * 1_000_000, HOURS * 3600, _weigh)
+
+
+def restore(query: Query) -> bool:
+    """Give this tab a copy of the work that an address has the key to; return whether there is."""
+    keys = [key for name in KEY_NAMES for key in query.get(name, ())]
+    kept = _SHELF.get(keys[0]) if keys else None
+    if kept is None:
+        return False
+    work = kept.copy()
+    state.workspaces().update(work.workspaces)
+    state.studies().update(work.studies)
+    state.set_display(work.display)
+    for job in work.studies.values():
+        job.watch(state.tab_is_open())
+    return True
+
+
+def promises_work(query: Query) -> bool:
+    """Return whether an address stood for more than its own parameters and steps to undo."""
+    return _WORK in query
+
+
+def keep(link_is_whole: bool) -> dict[str, list[str]]:
+    """Keep this tab's work, and return the parameter that the address needs to bring it back."""
+    work = Work(state.workspaces(), state.display(), state.studies()).copy()
+    *others, space = work.workspaces.values()
+    private = work.private()
+    if private or not link_is_whole or any(other.holds_work for other in others):
+        name = _WORK
+    elif others or space.history.past or space.history.future:
+        name = _UNDO
+    else:
+        return {}
+
+    key, known = st.session_state.get("key_to_work", (None, set()))
+    if key is None or not private <= known:
+        key = secrets.token_urlsafe(16)
+        st.session_state["key_to_work"] = key, private
+
+    was_kept = st.session_state.get("work_is_kept", True)
+    is_kept = st.session_state["work_is_kept"] = _SHELF.put(key, work, work.parts())
+    if was_kept and not is_kept:
+        announce(Note(_TOO_LARGE, warning=True))
+    return {name: [key]} if is_kept else {}

@@ -1,0 +1,136 @@
+"""A reload is a new tab at the old one's address."""
+
+from dataclasses import replace
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from otcore import Scenario, TripTable, delaunay
+from otcore.dashboard.state import Workspace
+from otcore.dashboard.work import keeping
+from otcore.dashboard.work.shelf import Shelf
+from tests.dashboard.tabs import TOWN, change, ran, space_of, tab, words
+
+UPLOAD = replace(delaunay(20, 7), title="Secret plan")
+TABLE = TripTable("homes.csv", [1, 2], [5.0, 7.0])
+
+
+@pytest.fixture(autouse=True)
+def shelf(monkeypatch):
+    empty = Shelf(10**8, 3600, keeping._weigh)
+    monkeypatch.setattr(keeping, "_SHELF", empty)
+    return empty
+
+
+def upload(app):
+    app.session_state["workspaces"][UPLOAD.fingerprint] = Workspace(UPLOAD, None, Scenario())
+    return ran(app)
+
+
+def address(app):
+    return dict(app.query_params)
+
+
+def titles(app):
+    return [space.network.title for space in app.session_state["workspaces"].values()]
+
+
+def test_a_reload_brings_back_an_upload_its_demand_pins_display_and_steps():
+    app = change(upload(tab()), table=TABLE)
+    space_of(app).pins["Mine"] = space_of(app).scenario
+    ran(change(app, beta=0.8).segmented_control("view").set_value("difference"))
+    again = tab(address(app))
+    assert not again.warning
+    assert space_of(again).network is UPLOAD
+    assert space_of(again).scenario == Scenario(beta=0.8, table=TABLE)
+    assert list(space_of(again).pins) == ["Mine"]
+    assert again.segmented_control("view").value == "difference"
+    assert space_of(ran(again.button("undo").click())).scenario == Scenario(table=TABLE)
+
+
+def test_a_reload_brings_back_a_study(monkeypatch):
+    monkeypatch.setattr("otcore.studies.running.local_cores", lambda: 1)
+    app = ran(ran(tab().switch_page("pages/studies.py")).button("sweep_start").click())
+    (job,) = app.session_state["studies"].values()
+    job.wait()
+    again = ran(tab(address(app)).switch_page("pages/studies.py"))
+    assert "This run: Gini" in words(again)
+
+
+def test_without_the_key_nobody_sees_the_work():
+    query = address(upload(tab()))
+    key = query.pop("work")
+    assert len(key) >= 22
+    for guess in ({}, {"work": key[:-1]}, {"work": ""}):
+        assert UPLOAD.title not in titles(tab(query | guess))
+
+
+def test_a_duplicated_tab_and_its_original_do_not_touch():
+    first = change(upload(tab()), beta=0.8)
+    second = tab(address(first))
+    space_of(second).pins["Theirs"] = Scenario()
+    change(second, beta=1.1)
+    assert (space_of(first).scenario.beta, space_of(first).pins) == (0.8, {})
+    assert space_of(tab(address(first))).step() == space_of(first).step()
+    assert space_of(tab(address(second))).step() == space_of(second).step()
+
+
+def test_an_address_copied_earlier_never_shows_a_later_upload():
+    app = change(tab(), beta=0.8)
+    sent = address(app)
+    reader = tab(sent)
+    assert not reader.button("undo").disabled
+    change(app, table=TABLE)
+    upload(app)
+    reader = tab(sent)
+    assert UPLOAD.title not in titles(reader)
+    assert not any(scenario.table for scenario in space_of(reader).scenarios())
+
+
+def test_the_address_comes_before_the_kept_work_and_keeps_its_demand():
+    app = change(tab(), table=TABLE)
+    edited = tab(address(app) | {"beta": "0.6", "view": "difference"})
+    assert space_of(edited).scenario == Scenario(beta=0.6, table=TABLE)
+    assert edited.segmented_control("view").value == "difference"
+    assert not edited.warning
+
+
+def test_the_link_to_share_has_no_key():
+    def page():
+        import streamlit as st
+
+        from otcore.dashboard import state, url
+
+        url.read_once()
+        state.change(beta=0.8)
+        state.workspace().record()
+        url.write()
+        st.session_state["link"] = url.current_query()
+
+    app = AppTest.from_function(page, default_timeout=120)
+    app.query_params.update(network=TOWN, beta="1.5")
+    assert ran(app).session_state["link"] == {"network": [TOWN], "beta": ["0.8"]}
+    assert "undo" in app.query_params
+
+
+def test_an_untouched_link_keeps_nothing(shelf):
+    assert address(tab()) == {"network": TOWN, "beta": "1.5"}
+    assert shelf.nbytes == 0
+
+
+def test_expired_work_is_announced_and_expired_steps_alone_are_not(shelf):
+    steps, work = address(change(tab(), beta=0.8)), address(change(tab(), table=TABLE, beta=0.7))
+    shelf.seconds = 0
+    assert not tab(steps).warning
+    late = tab(work)
+    assert "has expired" in words(late) and "24 hours" in words(late)
+    assert space_of(late).scenario == Scenario(beta=0.7)
+    assert "work" not in late.query_params
+
+
+def test_work_too_large_to_keep_is_announced_once(shelf):
+    shelf.max_bytes = 1000
+    app = upload(tab())
+    assert "a reload would lose it" in words(app)
+    assert "work" not in app.query_params
+    assert not ran(app).warning
