@@ -5,45 +5,39 @@ from scipy.sparse import csc_array
 
 from otcore._support.arrays import Floats, Ints
 from otcore.demand import Demand
+from otcore.solver.flows.by_commodity import ByCommodity, commodity_work, supply_matrix
 from otcore.solver.flows.elimination import Elimination
+from otcore.solver.flows.pattern import Tree, elimination_tree, minimum_degree, moved_last
 
-# Each hub can add an entry to every column of the pattern; past this, block solves can win.
-_MAX_HUBS = 64
-
-
-def supply_matrix(n: int, demand: Demand) -> csc_array:
-    """Return one column per commodity: its trips out at origins and in at destinations."""
-    nodes = np.concatenate([demand.origins, demand.destinations])
-    trips = np.concatenate([demand.trips, -demand.trips])
-    shape = n, demand.n_commodities
-    return csc_array((trips, (nodes, np.tile(demand.commodity, 2))), shape=shape)
-
-
-def has_single_pairs(demand: Demand) -> bool:
-    """Whether every commodity runs from one origin to one destination."""
-    return demand.n_commodities == len(demand.trips)
+# The measured time for one pair of a node's later neighbours, in row operations of a block solve.
+_ELIMINATION_PAIR, _RESISTANCE_PAIR = 0.25, 0.35
 
 
 class Kirchhoff:
     """Flows of a fixed demand on fixed roads, for any conductivities.
 
-    Where each origin has one of a few hubs, one factorisation serves all origins. Join origin i
-    to its hub by a link of weight t·tripsᵢ², and let R(t) be the effective resistance; then
-    Σᵢ (pⁱᵤ − pⁱᵥ)² = −dRᵤᵥ/dt at t = 0. Any other demand is solved in blocks of commodities.
+    Where trips go to few hubs, one factorisation serves all commodities. With S their supplies,
+    SSᵀ is the Laplacian of some *demand links*: for one hub, a link of weight tripsᵢ² from each
+    origin i to it. Add t times those links to the roads, and let R(t) be the effective
+    resistance; then Σᵢ (pⁱᵤ − pⁱᵥ)² = −dRᵤᵥ/dt at t = 0. Where the links would bring more work
+    than they save, each commodity is solved.
     """
 
     def __init__(self, n: int, u: Ints, v: Ints, length: Floats, demand: Demand):
         self._n, self._u, self._v, self._length, self._demand = n, u, v, length, demand
-        hubs = np.unique(demand.destinations)
-        self._supplies = None
-        if has_single_pairs(demand) and len(hubs) <= _MAX_HUBS:
-            ends = np.concatenate([u, demand.origins]), np.concatenate([v, demand.destinations])
-            self._graph = Elimination(n, *ends, hubs, n_roads=len(u))
-            self._links = demand.trips**2
+        supplies = supply_matrix(
+            n, demand.origins, demand.destinations, demand.trips, demand.commodity
+        )
+        arriving = np.bincount(demand.destinations, demand.trips)
+        hubs, place = np.flatnonzero(arriving), minimum_degree(n, u, v)
+        links = _links_if_quicker(place, u, v, hubs, supplies)
+        self._solves: ByCommodity | None = None
+        if links is None:
+            self._graph = Elimination(n, u, v, np.array([arriving.argmax()]), place=place)
+            self._solves = ByCommodity(self._graph, supplies)
         else:
-            busiest = np.array([np.bincount(demand.destinations, demand.trips).argmax()])
-            self._graph = Elimination(n, u, v, busiest)
-            self._supplies = supply_matrix(n, demand)
+            tails, heads, self._slopes = links
+            self._graph = Elimination(n, tails, heads, hubs, place=place)
 
     def on_roads(self, roads: Ints) -> "Kirchhoff":
         """Return the law on some of the roads, which must still serve every trip."""
@@ -52,8 +46,36 @@ class Kirchhoff:
     def squared_flows(self, conductivity: Floats) -> Floats:
         """Return |F|² for conductivities that are all above zero."""
         conductance = conductivity / self._length
-        if self._supplies is not None:
-            factor = self._graph.factorise(conductance)
-            return factor.block_sums(self._supplies, self._length).squared
-        factor = self._graph.factorise(np.concatenate([conductance, self._links]))
+        if self._solves:
+            return self._solves.squared_flows(self._graph.factorise(conductance))
+        factor = self._graph.factorise(conductance, self._slopes)
         return np.maximum(-factor.resistance_slopes(), 0.0) * conductance**2
+
+
+def _links_if_quicker(
+    place: Ints, u: Ints, v: Ints, hubs: Ints, supplies: csc_array
+) -> tuple[Ints, Ints, Floats] | None:
+    """Return the ends of the roads and then of the demand links, and the links' weights.
+
+    Returns None if a step is less work with a solve for each commodity.
+    """
+    roads = elimination_tree(place, u, v)
+    solves = commodity_work(supplies.shape[1], len(place), len(u), int(roads.degree.sum()))
+    affordable_pairs = (solves + _ELIMINATION_PAIR * _pairs(roads)) / (
+        _ELIMINATION_PAIR + _RESISTANCE_PAIR
+    )
+    # The hubs become a clique, and so does each commodity. That alone may be too much.
+    sizes = np.diff(supplies.indptr).astype(float)
+    if max(len(hubs) ** 3 / 6, (sizes**2).sum() / 2) > affordable_pairs:
+        return None
+    product = (supplies @ supplies.T).tocoo()
+    link = product.row < product.col
+    tails, heads = np.concatenate([u, product.row[link]]), np.concatenate([v, product.col[link]])
+    if _pairs(elimination_tree(moved_last(place, hubs), tails, heads)) > affordable_pairs:
+        return None
+    return tails, heads, -product.data[link]
+
+
+def _pairs(tree: Tree) -> int:
+    """Return the pairs of later neighbours that elimination joins."""
+    return int((tree.degree * (tree.degree + 1)).sum()) // 2

@@ -1,10 +1,11 @@
 """Shrink a network, exactly, to the junctions where a trip has a choice.
 
 Trees are peeled off, since a trip in one has a single way out. What remains is cut into chains:
-runs of roads through junctions of degree two, each of which conducts like one road.
+runs of roads through junctions of degree two, along which a passing trip's flow is the same.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -24,20 +25,28 @@ class Trees:
 
 @dataclass(frozen=True)
 class Chains:
-    """Chain c runs from `tail[c]` to `head[c]` over ``roads[start[c]:start[c + 1]]``.
+    """Chain c runs from `tail[c]` over ``roads[start[c]:start[c + 1]]``.
 
     `step[i]` is the position in `roads` of the road that arrives at inner junction i, and -1
-    at any other junction. `resistance` and `distance` run from the chain's tail to the far end
-    of the road at each position.
+    at any other junction. `distance` runs from the chain's tail to the far end of the road at
+    each position.
     """
 
     tail: Ints
-    head: Ints
     start: Ints
     roads: Ints
     step: Ints
-    resistance: Floats
     distance: Floats
+
+    @cached_property
+    def chain_at(self) -> Ints:
+        """The chain of each position."""
+        return np.repeat(np.arange(len(self.tail)), np.diff(self.start))
+
+    @cached_property
+    def length(self) -> Floats:
+        """The length of each chain."""
+        return self.distance[self.start[1:] - 1]
 
 
 def peel_trees(u: Ints, v: Ints, length: Floats, trips: Floats, pinned: Bools) -> Trees:
@@ -48,21 +57,15 @@ def peel_trees(u: Ints, v: Ints, length: Floats, trips: Floats, pinned: Bools) -
     return trees
 
 
-def find_chains(u: Ints, v: Ints, length: Floats, resistance: Floats, pinned: Bools) -> Chains:
+def find_chains(u: Ints, v: Ints, length: Floats, pinned: Bools) -> Chains:
     """Cut the roads into chains at pinned junctions and wherever the degree is not two."""
     n, count = len(pinned), len(u)
-    ends = np.concatenate([u, v])
-    degree = np.bincount(ends, minlength=n)
-    first = np.concatenate([[0], np.cumsum(degree)])
-    incident = np.argsort(ends, kind="stable") % max(count, 1)
-    tail, head, start, roads = (np.zeros(count + 1, np.int64) for _ in range(4))
-    step, running = np.full(n, -1), np.zeros((2, count))
-    graph, out = (u, v, first, incident), (tail, head, start, roads, step)
-    found = _walk(graph, pinned | (degree != 2), resistance, length, out, running)
+    degree = np.bincount(u, minlength=n) + np.bincount(v, minlength=n)
+    tail, start, roads = (np.zeros(count + 1, np.int64) for _ in range(3))
+    step, distance = np.full(n, -1), np.zeros(count)
+    found = _walk(u, v, length, pinned | (degree != 2), tail, start, roads, step, distance)
     used = start[found]
-    return Chains(
-        tail[:found], head[:found], start[: found + 1], roads[:used], step, *running[:, :used]
-    )
+    return Chains(tail[:found], start[: found + 1], roads[:used], step, distance[:used])
 
 
 @compiled
@@ -77,6 +80,7 @@ def _peel(
     way_out: Ints,
     depth: Floats,
 ) -> None:
+    """Inwards, load[inner] += load[leaf]; then outwards, depth[leaf] = depth[inner] + length."""
     n = len(pinned)
     # The XOR of a junction's remaining roads is its last road once it has become a leaf.
     degree, last_road = np.zeros(n, np.int64), np.zeros(n, np.int64)
@@ -107,38 +111,39 @@ def _peel(
 
 @compiled
 def _walk(
-    graph: tuple[Ints, Ints, Ints, Ints],
-    is_end: Bools,
-    resistance: Floats,
+    u: Ints,
+    v: Ints,
     length: Floats,
-    out: tuple[Ints, Ints, Ints, Ints, Ints],
-    running: Floats,
+    is_end: Bools,
+    tail: Ints,
+    start: Ints,
+    roads: Ints,
+    step: Ints,
+    distance: Floats,
 ) -> int:
-    u, v, first, incident = graph
-    tail, head, start, roads, step = out
-    walked = np.zeros(len(u), np.int64)
+    """Follow each road that leaves an end to the next end, filling the arrays of `Chains`."""
+    # At an inner junction, the XOR of both roads with the one that arrives is the one that leaves.
+    both_roads, walked = np.zeros(len(is_end), np.int64), np.zeros(len(u), np.int64)
+    for road in range(len(u)):
+        both_roads[u[road]] ^= road
+        both_roads[v[road]] ^= road
     chains = position = 0
-    for origin in range(len(is_end)):
-        if not is_end[origin]:
+    for first in range(len(u)):
+        node = u[first] if is_end[u[first]] else v[first]
+        if walked[first] or not is_end[node]:
             continue
-        for entry in range(first[origin], first[origin + 1]):
-            road, node = incident[entry], origin
-            if walked[road]:
-                continue
-            resisted = travelled = 0.0
-            while True:
-                walked[road] = 1
-                node = u[road] + v[road] - node
-                resisted += resistance[road]
-                travelled += length[road]
-                roads[position] = road
-                running[0, position], running[1, position] = resisted, travelled
-                position += 1
-                if is_end[node]:
-                    break
-                step[node] = position - 1
-                road = incident[first[node]] + incident[first[node] + 1] - road
-            tail[chains], head[chains] = origin, node
-            chains += 1
-            start[chains] = position
+        tail[chains] = node
+        road, travelled = first, 0.0
+        while True:
+            walked[road] = 1
+            node = u[road] + v[road] - node
+            travelled += length[road]
+            roads[position], distance[position] = road, travelled
+            position += 1
+            if is_end[node]:
+                break
+            step[node] = position - 1
+            road ^= both_roads[node]
+        chains += 1
+        start[chains] = position
     return chains

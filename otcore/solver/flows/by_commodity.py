@@ -1,0 +1,113 @@
+"""Sums of flows over commodities, with one solve for each commodity. It suits any demand."""
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from otcore._support.arrays import Floats, Ints
+from otcore.solver.flows.blocks import (
+    Levels,
+    Report,
+    Scratch,
+    Supplies,
+    count_blocks,
+    find_levels,
+    in_tasks,
+    new_scratch,
+    pack_supplies,
+    push_up,
+)
+from otcore.solver.flows.elimination import Elimination, Factor
+from otcore.solver.flows.kernels import compiled
+from otcore.solver.flows.lanes import BLOCK, load, store, total, zeros
+
+
+def supply_matrix(
+    n: int, origins: Ints, destinations: Ints, trips: Floats, commodity: Ints
+) -> csc_array:
+    """Return one column per commodity: its trips out at origins and in at destinations."""
+    nodes, columns = np.concatenate([origins, destinations]), np.tile(commodity, 2)
+    shape = n, commodity.max() + 1
+    return csc_array((np.concatenate([trips, -trips]), (nodes, columns)), shape=shape)
+
+
+def commodity_work(commodities: int, nodes: int, roads: int, fill: int) -> int:
+    """Estimate the row operations of solving for every commodity."""
+    return count_blocks(commodities) * (fill + 2 * nodes + 2 * roads)
+
+
+class ByCommodity:
+    """The columns of `supplies`, made ready for solves with any factor of `graph`."""
+
+    def __init__(self, graph: Elimination, supplies: csc_array):
+        self._count = supplies.shape[1]
+        self._work = commodity_work(self._count, graph.n, len(graph.tail), graph.fill)
+        self._levels = find_levels(graph, np.empty(0, np.int64))
+        columns = np.repeat(np.arange(self._count), np.diff(supplies.indptr))
+        self._supplies = pack_supplies(graph, graph.place[supplies.indices], columns, supplies.data)
+        # A road's flow is known as soon as the potential at its earlier end is.
+        earlier, later = np.minimum(graph.tail, graph.head), np.maximum(graph.tail, graph.head)
+        road_start = np.concatenate([[0], np.cumsum(np.bincount(earlier, minlength=graph.n))])
+        roads = np.argsort(earlier, kind="stable")
+        self._roads = road_start, roads, self._levels.of_node[later[roads]]
+
+    def squared_flows(self, factor: Factor) -> Floats:
+        """Return ΣF² on each road."""
+        drops, _ = self._sum_drops(factor, np.empty(0), None)
+        return drops * factor.conductance**2
+
+    def traffic(self, factor: Factor, length: Floats, report: Report) -> tuple[Floats, Floats]:
+        """Return Σ|F| on each road, and Σℓ|F| for each commodity."""
+        drops, distance = self._sum_drops(factor, length * factor.conductance, report)
+        return drops * factor.conductance, distance
+
+    def _sum_drops(
+        self, factor: Factor, toll: Floats, report: Report | None
+    ) -> tuple[Floats, Floats]:
+        paid = np.empty((count_blocks(self._count), BLOCK))
+        system = self._levels, factor.share, factor.pivot, self._supplies
+
+        def task(blocks: Ints) -> Floats:
+            drops = np.zeros(len(factor.conductance))
+            _add_drops(*system, blocks, new_scratch(self._levels), self._roads, toll, drops, paid)
+            return drops
+
+        return in_tasks(task, len(paid), self._work, report), paid.ravel()[: self._count]
+
+
+@compiled
+def _add_drops(
+    levels: Levels,
+    share: Floats,
+    pivot: Floats,
+    supplies: Supplies,
+    blocks: Ints,
+    scratch: Scratch,
+    roads_by_node: tuple[Ints, Ints, Ints],
+    toll: Floats,
+    drops: Floats,
+    paid: Floats,
+) -> None:
+    """Go down the tree, p[k] = s[k]/d + Σ π[j] p[j], and add up each road's drop Δ in potential.
+
+    With an empty `toll`, `drops` gains ΣΔ². With a toll for each road it gains Σ|Δ|, and each
+    commodity's place in `paid` is set to Σ toll |Δ|.
+    """
+    start, _, level, slot_level, _, _ = levels
+    x, pushed, pushed_at = scratch
+    road_start, roads, far_level = roads_by_node
+    for block in blocks:
+        push_up(levels, share, pivot, supplies, block, scratch)
+        store(paid, block, zeros())
+        for k in range(len(level) - 1, -1, -1):
+            potential = load(pushed, pushed_at[k]) if pushed_at[k] >= 0 else zeros()
+            pushed_at[k] = -1
+            for p in range(start[k], start[k + 1]):
+                potential += share[p, 0] * load(x, slot_level[p])
+            store(x, level[k], potential)
+            for entry in range(road_start[k], road_start[k + 1]):
+                road, drop = roads[entry], potential - load(x, far_level[entry])
+                if len(toll):
+                    drops[road] += total(abs(drop))
+                    store(paid, block, load(paid, block) + toll[road] * abs(drop))
+                else:
+                    drops[road] += total(drop * drop)

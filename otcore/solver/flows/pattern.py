@@ -1,0 +1,166 @@
+"""In which order to eliminate a graph's nodes, and which new links, the *fill*, that makes.
+
+A node's *place* is its number in that order. Its *parent* is the first of its later neighbours
+when its turn comes, and all the others are ancestors in this *elimination tree*. The last node
+of a connected part has the number of nodes as its parent; it is that part's ground.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import spilu
+
+from otcore._support.arrays import Ints
+from otcore.solver.flows.kernels import ONE, Pattern, compiled
+
+
+class Tree(NamedTuple):
+    """An elimination tree: by place, each node's parent and its number of later neighbours."""
+
+    parent: Ints
+    degree: Ints
+
+
+def minimum_degree(n: int, u: Ints, v: Ints) -> Ints:
+    """Return each node's place in an order that keeps the fill of links (u, v) low."""
+    nodes = np.arange(n)
+    ends = np.concatenate([u, nodes]).astype(np.int32), np.concatenate([v, nodes]).astype(np.int32)
+    matrix = csc_array((np.concatenate([np.full(len(u), 1e-9), np.ones(n)]), ends), shape=(n, n))
+    # SciPy offers SuperLU's ordering only with a factorisation; this one drops every entry.
+    options = {"SymmetricMode": True, "Equil": False}
+    return spilu(
+        matrix,
+        drop_tol=1,
+        fill_factor=1,
+        permc_spec="MMD_AT_PLUS_A",
+        diag_pivot_thresh=0,
+        relax=1,
+        panel_size=1,
+        options=options,
+    ).perm_c.astype(np.int64)
+
+
+def moved_last(place: Ints, nodes: Ints) -> Ints:
+    """Return the places after some nodes have moved to the end of the order."""
+    moves = np.zeros(len(place), np.bool_)
+    moves[place[nodes]] = True
+    new_place = np.empty_like(place)
+    new_place[np.argsort(moves, kind="stable")] = np.arange(len(place))
+    return new_place[place]
+
+
+def elimination_tree(place: Ints, u: Ints, v: Ints) -> Tree:
+    """Return the tree of links (u, v), which tells an order's cost without listing its fill."""
+    n = len(place)
+    tree = Tree(np.full(n, n), np.zeros(n, np.int64))
+    _count_fill(*_links_by_later_end(n, place[u], place[v]), *tree)
+    return tree
+
+
+def fill_pattern(place: Ints, u: Ints, v: Ints) -> tuple[Ints, Tree, Pattern, Ints]:
+    """Return new places with the same fill, their tree and pattern, and each link's slot.
+
+    In the new order every subtree is contiguous, which keeps neighbourhoods together in memory.
+    """
+    n = len(place)
+    old = elimination_tree(place, u, v)
+    moved = _postorder(old.parent, subtree_sizes(old.parent))
+    tree = Tree(np.empty(n, np.int64), np.empty(n, np.int64))
+    tree.parent[moved], tree.degree[moved] = np.append(moved, n)[old.parent], old.degree
+    place = moved[place]
+
+    start = np.concatenate([[0], np.cumsum(tree.degree)]).astype(np.uint32)
+    rows, slots, columns = (np.empty(start[-1], np.uint32) for _ in range(3))
+    pattern = Pattern(start, rows, np.zeros(n + 1, np.uint32), slots, columns)
+    links, link_slot = _links_by_later_end(n, place[u], place[v]), np.empty(len(u), np.int64)
+    _list_fill(*links, tree.parent, start.copy(), pattern, link_slot)
+    return place, tree, pattern, link_slot
+
+
+def _links_by_later_end(n: int, tail: Ints, head: Ints) -> tuple[Ints, Ints, Ints]:
+    """Return each node's first link, each link's next (-1 ends a list), and its earlier end."""
+    first, following = np.full(n, -1), np.empty(len(tail), np.int64)
+    _thread(np.maximum(tail, head), first, following)
+    return first, following, np.minimum(tail, head)
+
+
+@compiled
+def _thread(owner: Ints, first: Ints, following: Ints) -> None:
+    """Put each item at the front of its owner's linked list."""
+    for item in range(len(owner)):
+        following[item] = first[owner[item]]
+        first[owner[item]] = item
+
+
+@compiled
+def _count_fill(first: Ints, following: Ints, earlier: Ints, parent: Ints, degree: Ints) -> None:
+    """Node j is a later neighbour of every node on the tree paths from its links up to j."""
+    seen = np.empty(len(parent), np.int64)
+    for j in range(len(parent)):
+        seen[j] = j
+        link = first[j]
+        while link >= 0:
+            k = earlier[link]
+            while seen[k] != j:
+                seen[k] = j
+                degree[k] += 1
+                if parent[k] > j:
+                    parent[k] = j
+                k = parent[k]
+            link = following[link]
+
+
+@compiled
+def _list_fill(
+    first: Ints,
+    following: Ints,
+    earlier: Ints,
+    parent: Ints,
+    free: np.ndarray,
+    pattern: Pattern,
+    link_slot: Ints,
+) -> None:
+    """Walk the paths of `_count_fill` again, writing j into each column's next `free` slot."""
+    _, rows, row_start, slots, columns = pattern
+    seen = np.empty(len(parent), np.int64)
+    filled = 0
+    for j in range(len(parent)):
+        seen[j] = j
+        link = first[j]
+        while link >= 0:
+            k = earlier[link]
+            while seen[k] != j:
+                seen[k] = j
+                rows[free[k]] = j
+                slots[filled] = free[k]
+                columns[filled] = k
+                free[k] += ONE
+                filled += 1
+                k = parent[k]
+            link_slot[link] = free[earlier[link]] - ONE
+            link = following[link]
+        row_start[j + 1] = filled
+
+
+@compiled
+def subtree_sizes(parent: Ints) -> Ints:
+    """Return size[k] = 1 + Σ size[child]. One more entry serves as the parent of the grounds."""
+    size = np.empty(len(parent) + 1, np.int64)
+    size[:] = 1
+    for k in range(len(parent)):
+        size[parent[k]] += size[k]
+    return size
+
+
+@compiled
+def _postorder(parent: Ints, size: Ints) -> Ints:
+    """Return new places: each node takes the last one that is `free` under its parent."""
+    n = len(parent)
+    place, free = np.empty(n, np.int64), np.empty(n + 1, np.int64)
+    free[n] = n - 1
+    for k in range(n - 1, -1, -1):
+        place[k] = free[parent[k]]
+        free[parent[k]] -= size[k]
+        free[k] = place[k] - 1
+    return place
