@@ -19,9 +19,11 @@ def run(args: argparse.Namespace) -> int:
         f"--server.address={args.host}",
         "--server.fileWatcherType=none",
         "--browser.gatherUsageStats=false",
-        *([f"--server.port={args.port}"] if args.port else []),
-        *(["--server.headless=true"] if args.no_browser else []),
     ]
+    if args.port:
+        flags.append(f"--server.port={args.port}")
+    if args.no_browser:
+        flags.append("--server.headless=true")
     threading.Thread(target=warm_up, daemon=True).start()
     cli.main(["run", str(APP_ROOT / "app.py"), *flags], "streamlit", standalone_mode=False)
     return 0

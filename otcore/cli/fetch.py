@@ -4,21 +4,16 @@ import argparse
 import re
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from otcore._support.geo import read_degrees
 from otcore._support.paths import write_atomically
 from otcore.cli import options
 from otcore.errors import InputError
-
-if TYPE_CHECKING:
-    from otcore.sources.download import Area
+from otcore.sources import download
+from otcore.sources.roads.graphml import graphml_bytes
 
 
 def run(args: argparse.Namespace) -> int:
-    from otcore.sources.download import download_network
-    from otcore.sources.roads.graphml import graphml_bytes
-
     out = Path(args.out)
     if out.suffix.lower() != ".graphml" or not out.parent.is_dir():
         raise InputError(f"Cannot write {out}. Name a .graphml file in a folder that exists.")
@@ -27,7 +22,7 @@ def run(args: argparse.Namespace) -> int:
     options.print_notes(area.notes)
     if area.is_large and not area.is_too_large and not args.yes and not _agreed():
         raise InputError("Nothing was downloaded. Choose a smaller area, or add --main-roads.")
-    network = download_network(
+    network = download.download_network(
         area, mode=args.mode, main_roads=args.main_roads, refresh=args.refresh, progress=_Lines()
     )
     options.print_notes(note for note in network.notes if note not in area.notes)
@@ -36,9 +31,7 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _area(args: argparse.Namespace) -> "Area":
-    from otcore.sources import download
-
+def _area(args: argparse.Namespace) -> download.Area:
     radius = download.DEFAULT_RADIUS if args.radius is None else args.radius
     if args.point is not None:
         lat, lon = read_degrees(args.point, "LAT,LON")

@@ -15,6 +15,7 @@ from otcore.cli import options
 from otcore.cli.console import as_printed
 from otcore.cli.flags import scenario as scenario_flags
 from otcore.errors import InputError
+from otcore.export.canvas import FIGURE_TYPES
 from otcore.progress import OnProgress, Progress
 from otcore.studies import (
     PARAMETERS,
@@ -26,17 +27,16 @@ from otcore.studies import (
     figure_3,
     run_sweep,
 )
+from otcore.studies.figure import study_figure
+from otcore.studies.journal import Journal
 from otcore.studies.parameters import evenly_spaced, parse_values
+from otcore.studies.tables import summary_csv
 
 # The paper leaves these open. It fixes everything else that describes a scenario.
 _OPEN_IN_PAPER = ("seed", "trips_per_origin", "method")
 
 
 def run(args: argparse.Namespace) -> int:
-    from otcore.studies.figure import study_figure
-    from otcore.studies.journal import Journal
-    from otcore.studies.tables import summary_csv
-
     _check_flags(args)
     sweep = _paper_sweep(args) if args.paper else _own_sweep(args)
     output = args.output or Path(f"sweep-{sweep.fingerprint}.csv")
@@ -72,7 +72,8 @@ def run(args: argparse.Namespace) -> int:
         write_atomically(args.figure, study_figure(study, args.figure.suffix.lower()))
     for caution in description.cautions(study):
         _say(f"Warning: {caution}")
-    _say(f"Wrote {', '.join(map(str, filter(None, [output, args.summary, args.figure])))}.")
+    written = [str(path) for path in (output, args.summary, args.figure) if path]
+    _say(f"Wrote {', '.join(written)}.")
     print("\n".join(_report(study)))
     return 0
 
@@ -139,8 +140,6 @@ def _scenario_flags(args: argparse.Namespace) -> dict[str, Any]:
 
 def _check_files(args: argparse.Namespace, output: Path) -> None:
     """Find a mistake in a file's name now, not after an hour's work."""
-    from otcore.export.canvas import FIGURE_TYPES
-
     taken = {Path(name).resolve() for name in (*args.network, args.demand) if name}
     wanted = (output, [".csv"]), (args.summary, [".csv"]), (args.figure, list(FIGURE_TYPES))
     for path, endings in wanted:

@@ -6,7 +6,7 @@
 >>> tight.gini < loose.gini
 True
 
-Files are in `tables`, `journal` and `figure`, which load matplotlib.
+Files are in `tables`, `journal` and `figure`; the last loads matplotlib.
 """
 
 from otcore.studies.measuring import Row

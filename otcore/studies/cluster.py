@@ -153,4 +153,4 @@ def _unpack(packed: bytes) -> Measurer:
 
 
 def _measure(batch: bytes, measurer: Measurer) -> list[Row]:
-    return measurer.measure_all(pickle.loads(batch))
+    return [measurer.measure(run) for run in pickle.loads(batch)]

@@ -2,7 +2,7 @@
 
 import math
 
-from otcore.explain.wording import count, number
+from otcore._support.text import count, number
 from otcore.hubs import junction_label
 from otcore.network import Network
 from otcore.scenario import Scenario
@@ -56,12 +56,14 @@ def settings(sweep: Sweep) -> list[str]:
         lines.append("Percentiles: of the unconstrained sizes of the roads in use")
     if any(series.all_roads_percentile is not None for series in sweep.series):
         lines.append("Percentiles: of the unconstrained sizes of all roads")
-    options = (
-        ["travel time in place of length"] * (scenario.metric == "time")
-        + ["trips pooled"] * scenario.pooled
-        + ["solved by the paper's dynamics"] * (scenario.method == "dynamics")
-    )
-    return lines + ([f"Model: {', '.join(options)}"] if options else [])
+    options = {
+        "travel time in place of length": scenario.metric == "time",
+        "trips pooled": scenario.pooled,
+        "solved by the paper's dynamics": scenario.method == "dynamics",
+    }
+    if model := _those_that_apply(options):
+        lines.append(f"Model: {model}")
+    return lines
 
 
 def spread_note(sweep: Sweep) -> str:
@@ -98,7 +100,7 @@ def _hubs(sweep: Sweep) -> str:
     if not isinstance(sweep.network, Network):
         return "the junction nearest the centre"
     if sweep.random_hubs:
-        turns = ", one at a time" * (sweep.random_hubs > 1)
+        turns = ", one at a time" if sweep.random_hubs > 1 else ""
         return f"{count(sweep.random_hubs, 'random junction')}{turns} (seed {sweep.seed})"
     return hub_name(sweep, 0)
 
@@ -133,8 +135,13 @@ def _budget(scenario: Scenario, swept: str) -> str:
     size = number(scenario.budget or 0)
     if scenario.budget_fraction is not None:
         size = f"{scenario.budget_fraction * 100:g}% of the unconstrained spending"
-    return ", ".join(
-        [size] * (swept != "budget_fraction")
-        + [f"δ = {scenario.delta:g}"] * (swept != "delta")
-        + ["weighted by length"] * scenario.budget_by_length
-    )
+    parts = {
+        size: swept != "budget_fraction",
+        f"δ = {scenario.delta:g}": swept != "delta",
+        "weighted by length": scenario.budget_by_length,
+    }
+    return _those_that_apply(parts)
+
+
+def _those_that_apply(phrases: dict[str, bool]) -> str:
+    return ", ".join(phrase for phrase, applies in phrases.items() if applies)

@@ -21,13 +21,27 @@ _RING = {"marker": "o", "ms": 12, "mfc": "none", "mec": UNCONVERGED_COLOUR, "mew
 
 
 def study_figure(study: Study, extension: str = ".png") -> bytes:
-    """Return the figure as a ".png", ".svg" or ".pdf" file."""
+    """Return the content of a file with the study's three plots.
+
+    Parameters
+    ----------
+    study
+        With at least one row. The figure says so if it is unfinished.
+    extension
+        ".png", ".svg" or ".pdf".
+    """
     with drawing():
         return figure_bytes(draw_study(study), extension, title=study.sweep.title)
 
 
 def draw_study(study: Study) -> Figure:
-    """Return the matplotlib figure, for a caller who wants to change it."""
+    """Return the matplotlib figure, for a caller who wants to change it.
+
+    Parameters
+    ----------
+    study
+        As in `study_figure`.
+    """
     if not study.rows:
         raise InputError("No run has finished yet, so there is nothing to plot.")
     sweep, foot = study.sweep, _foot(study)

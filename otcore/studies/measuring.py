@@ -1,6 +1,5 @@
 """One run of a sweep, solved and reduced to a row of numbers."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -80,9 +79,6 @@ class Measurer:
             cut_off_trips=result.cut_off_trips,
             iterations=int(result.constrained.iterations),
         )
-
-    def measure_all(self, runs: Iterable[Run]) -> list[Row]:
-        return [self.measure(run) for run in runs]
 
 
 def _limits(series: Series, baseline: Solution) -> dict[str, float]:

@@ -25,8 +25,24 @@ def figure_2(
 ) -> Sweep:
     """Capacities against β on Delaunay networks of 300 junctions, from 100 origins to the centre.
 
-    Percentiles are over the roads in use, as in a `Scenario`. With `all_roads` they are over
-    every road, and higher ones, because at β = 1.8 four roads in five have size 0.
+    Parameters
+    ----------
+    networks
+        How many random networks to average over.
+    betas
+        The values of β.
+    seed
+        That of the first network; the others count up from it.
+    trips_per_origin, method
+        As in a `Scenario`.
+    all_roads
+        Take percentiles over every road, not over those in use. They are then higher ones,
+        because at β = 1.8 four roads in five have size 0.
+
+    Returns
+    -------
+    Sweep
+        For `run_sweep`, with a series for each percentile.
     """
     series = [Series(f"{p}th percentile", {"capacity_percentile": p}) for p in PERCENTILES]
     if all_roads:
@@ -56,7 +72,25 @@ def figure_3(
     """A budget, and a non-linear budget with a capacity, against β over random hubs.
 
     Both budgets are b = ½ Σμ of the unconstrained solution; the non-linear one has δ = ½ and
-    c = 70. Every other junction is an origin. `hubs` is 100, or every junction if fewer.
+    c = 70. Every other junction is an origin.
+
+    Parameters
+    ----------
+    network
+        The paper's is Grenoble's bus network.
+    hubs
+        How many random hubs. None: 100, or every junction if there are fewer.
+    betas
+        The values of β.
+    seed
+        Draws the hubs.
+    trips_per_origin, method
+        As in a `Scenario`.
+
+    Returns
+    -------
+    Sweep
+        For `run_sweep`, with the series "Budget" and "Non-linear".
     """
     return Sweep(
         network,

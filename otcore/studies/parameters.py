@@ -28,7 +28,20 @@ PARAMETERS = {
 
 
 def evenly_spaced(first: float, last: float, count: int) -> tuple[float, ...]:
-    """Return `count` values from `first` to `last`, rounded so that 0.6 is not 0.6000…01."""
+    """Return values for a sweep, rounded so that 0.6 is not 0.6000…01.
+
+    Parameters
+    ----------
+    first, last
+        The two ends, which are included.
+    count
+        How many values, from 2 to 1,000.
+
+    Examples
+    --------
+    >>> evenly_spaced(0.2, 1, 5)
+    (0.2, 0.4, 0.6, 0.8, 1.0)
+    """
     if count < 2:
         raise InputError(f"A range needs at least 2 values, not {count}.")
     if count > MAX_VALUES:

@@ -26,6 +26,8 @@ def run_sweep(
 
     Parameters
     ----------
+    sweep
+        What to solve.
     workers
         How many local cores to use; all of them by default.
     scheduler
@@ -37,6 +39,11 @@ def run_sweep(
     progress
         Called after each row, and a few times a second between rows; `iteration` counts the
         rows. Returning False raises `Cancelled`.
+
+    Returns
+    -------
+    Study
+        A row for every run, and their means as `curves`.
     """
     if workers is not None and not (isinstance(workers, Integral) and workers >= 1):
         raise InputError(f"The number of workers must be a whole number from 1 up, not {workers}.")

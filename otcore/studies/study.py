@@ -15,8 +15,17 @@ from otcore.studies.sweep import UNCONSTRAINED, Sweep
 class Point:
     """One value of one series, over its hubs or networks.
 
-    Standard deviations divide by `runs` − 1, and are None for a single run. The `unconverged`
-    runs count in the means: their results are feasible, but short of an optimum.
+    Attributes
+    ----------
+    series, value
+        The curve's label, and the value of the swept setting.
+    runs, unconverged
+        How many runs it stands for, and how many of them are feasible but short of an optimum.
+        Those count in the means too.
+    gini, path_length_ratio
+        The means.
+    gini_sd, path_length_ratio_sd
+        Standard deviations, which divide by `runs` − 1; None for a single run.
     """
 
     series: str
@@ -41,10 +50,12 @@ class Study:
 
     @property
     def complete(self) -> bool:
+        """Whether every run has its row."""
         return len(self.rows) == len(self.sweep.runs)
 
     @property
     def unconverged(self) -> int:
+        """How many runs did not converge."""
         return sum(not row.converged for row in self.rows)
 
     @cached_property
@@ -68,7 +79,13 @@ class Study:
         }
 
     def rows_at(self, series: str, value: float) -> list[Row]:
-        """Return the rows behind a point: one for each finished hub or network."""
+        """Return the rows behind a point: one for each finished hub or network.
+
+        Parameters
+        ----------
+        series, value
+            Those of the `Point`.
+        """
         found = {}
         for row in self.rows:
             run = self.sweep.runs[row.run]
@@ -78,7 +95,13 @@ class Study:
         return list(found.values())
 
     def case(self, row: Row) -> tuple[Network, Scenario]:
-        """Return the arguments for which `compare` gives this row's numbers."""
+        """Return the network and the scenario for which `compare` gives a row's numbers.
+
+        Parameters
+        ----------
+        row
+            One of `rows`.
+        """
         run = self.sweep.runs[row.run]
         scenario = self.sweep.scenario_for(run, budget=row.budget, capacity=row.capacity)
         return self.sweep.network_for(run.repeat), scenario

@@ -36,9 +36,16 @@ _ALWAYS_IN_FINGERPRINT = {
 class Series:
     """One curve of a study: the limits that it lays over the study's scenario.
 
-    Two limits of the paper's have no field in a `Scenario`, and are worked out for each run from
-    its unconstrained μ. `linear_budget` is a budget of that share of Σμ whatever δ is, and
-    `all_roads_percentile` a capacity at that percentile of all roads, unused ones included.
+    Attributes
+    ----------
+    label
+        The curve's name.
+    changes
+        Values for fields of the scenario.
+    linear_budget, all_roads_percentile
+        Two limits of the paper's that a `Scenario` lacks, worked out for each run from its
+        unconstrained μ: a budget of this share of Σμ whatever δ is, and a capacity at this
+        percentile of all roads, unused ones included.
     """
 
     label: str
@@ -49,7 +56,7 @@ class Series:
 
 @dataclass(frozen=True)
 class RandomNetworks:
-    """`count` Delaunay networks, each with its own origins and a hub in the middle."""
+    """`count` Delaunay networks of this many `junctions`, each with a hub in the middle."""
 
     count: int
     junctions: int = 300
@@ -85,6 +92,8 @@ class Sweep:
         begins with the same hubs.
     series
         The curves; by default one, the scenario itself.
+    title
+        The heading of its figure; by default "Sweep of" and the setting.
     """
 
     network: Network | RandomNetworks
@@ -123,10 +132,12 @@ class Sweep:
 
     @property
     def label(self) -> str:
+        """The swept setting's name, for an axis."""
         return PARAMETERS[self.parameter].label
 
     @property
     def repeats(self) -> int:
+        """How many hubs or networks a mean is taken over."""
         if isinstance(self.network, RandomNetworks):
             return self.network.count
         return self.random_hubs or 1
@@ -158,17 +169,19 @@ class Sweep:
         return "s" + digest(network, scenario, *plan)[:12]
 
     def network_name(self, repeat: int) -> str | None:
-        """Return a random network's name for `load_network`; None for a given network."""
+        """Return a `repeat`'s random network by its name for `load_network`; else None."""
         if isinstance(self.network, RandomNetworks):
             return f"delaunay:{self.network.junctions}:{self.seed + repeat}"
         return None
 
     def network_for(self, repeat: int) -> Network:
+        """Return the network of a `repeat`, which counts hubs or networks from 0."""
         if isinstance(self.network, RandomNetworks):
             return _delaunay(self.network.junctions, self.seed + repeat)
         return self.network
 
     def hubs_for(self, repeat: int) -> tuple[int, ...]:
+        """Return the hubs of a `repeat`, as junction numbers."""
         network = self.network_for(repeat)
         if isinstance(self.network, RandomNetworks):
             return (network.presets[0][1],)
@@ -177,12 +190,21 @@ class Sweep:
         return hub_junctions(network, self.scenario)
 
     def hub_ids(self, repeat: int) -> tuple[str, ...]:
+        """Return the hubs of a `repeat`, as the ids that a `Scenario` takes."""
         return tuple(self.network_for(repeat).node_ids[hub] for hub in self.hubs_for(repeat))
 
     def scenario_for(
         self, run: Run, *, budget: float | None = None, capacity: float | None = None
     ) -> Scenario:
-        """Return a run's scenario. The keywords count only where its series works them out."""
+        """Return the scenario that a run solves.
+
+        Parameters
+        ----------
+        run
+            One of `runs`.
+        budget, capacity
+            Absolute limits, as in its `Row`. They count only where its series works them out.
+        """
         changes: dict[str, Any] = {**run.series.changes, self.parameter: run.value}
         changes["hubs"] = self.hub_ids(run.repeat)
         if isinstance(self.network, RandomNetworks):

@@ -2,6 +2,7 @@
 
 Threads do not speed up a sweep of a small network, whose solves are mostly Python. And
 `multiprocessing` would run the main script again in each child: under Streamlit, the dashboard.
+loky's pool does not, but its workers outlive a killed parent, and the loss of one fails every run.
 """
 
 import contextlib

@@ -156,10 +156,10 @@ def test_a_cluster_without_workers_says_so(loopback_cluster, monkeypatch):
 
 
 def test_a_cluster_that_cannot_solve_says_what_to_install(loopback_cluster, monkeypatch):
-    def broken(self, runs):
+    def broken(self, run):
         raise ModuleNotFoundError("No module named 'numba'")
 
-    monkeypatch.setattr(Measurer, "measure_all", broken)
+    monkeypatch.setattr(Measurer, "measure", broken)
     with loopback_cluster(1) as dask, pytest.raises(OtcoreError, match=r"numba.*same otcore"):
         run_sweep(SWEEP, scheduler=dask.scheduler_address)
 

@@ -17,6 +17,7 @@ _NAME, _POINT, _BOX = "Place name", "Around a point", "Box"
 
 
 def form() -> None:
+    """Show the choice of an area, and download it on request."""
     way = st.segmented_control(
         "Choose the area by", [_NAME, _POINT, _BOX], default=_NAME, required=True
     )
@@ -38,8 +39,10 @@ def form() -> None:
     key = download.download_key(area, mode=mode, main_roads=main_roads)
     again = any(entry.key == key for entry in store.list_downloads())
     refresh = again and st.checkbox("Replace the stored copy with today's data")
+    # Progress and errors appear where the button was: below it they may be off the screen.
+    notice = st.container()
     if st.button("Download and open", type="primary", icon=":material/download:"):
-        with errors_shown():
+        with notice, errors_shown():
             with _cancellable("download") as say:
                 network = download.download_network(
                     area, mode=mode, main_roads=main_roads, refresh=refresh, progress=say
@@ -49,6 +52,7 @@ def form() -> None:
 
 
 def stored_list() -> None:
+    """Show each stored download, with buttons to open and to delete it."""
     entries = store.list_downloads()
     st.caption("Downloads stay on the machine that runs otcore, and open offline.")
     if not entries:
@@ -62,9 +66,8 @@ def stored_list() -> None:
             )
             chosen = st.button("Open", f"open-{entry.key}")
             with st.popover("Delete"):
-                st.button(
-                    "Delete this download", f"delete-{entry.key}", None, _delete, (entry.key,)
-                )
+                key = entry.key
+                st.button("Delete this download", f"delete-{key}", on_click=_delete, args=(key,))
         if chosen:
             with errors_shown():
                 show_on_map(store.open_download(entry.key), DOWNLOAD_PREFIX + entry.key)
@@ -133,6 +136,6 @@ def _by_point() -> Area | None:
 
 def _by_box() -> Area | None:
     text = st.text_input("West, south, east, north", placeholder="Such as 5.68, 45.15, 5.76, 45.21")
-    return (
-        download.in_bbox(*read_degrees(text, "west, south, east, north")) if text.strip() else None
-    )
+    if not text.strip():
+        return None
+    return download.in_bbox(*read_degrees(text, "west, south, east, north"))
