@@ -7,17 +7,17 @@ once. They release the GIL and keep no state, so any number of threads may call 
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from otcore._support.arrays import Floats
+from otcore._support.compiling import cached_njit
 
 # Unsigned, so that Numba leaves out its check for negative indices.
 Index = NDArray[np.uint32]
 ONE = np.uint32(1)
 
-compiled = njit(cache=True, nogil=True, error_model="numpy")
-vectorised = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
+compiled = cached_njit(nogil=True, error_model="numpy")
+vectorised = cached_njit(nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
 
 
 class Pattern(NamedTuple):
