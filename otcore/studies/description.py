@@ -81,6 +81,11 @@ def cautions(study: Study) -> list[str]:
             f"{study.unconverged:,} of {count(len(study.rows), 'run')} did not converge. They meet "
             "the constraints and count in the means, but may be short of the optimum."
         )
+    if over := sum(row.roads_over_limit > 0 for row in study.rows):
+        lines.append(
+            f"In {over:,} of {count(len(study.rows), 'run')}, some roads stay over their limit in "
+            "trips. Open a run on the map to see which."
+        )
     if any(row.cut_off_trips for row in study.rows):
         lines.append("The closures cut off some trips. Both cases count only those with a route.")
     return lines
@@ -128,6 +133,11 @@ def _limits(scenario: Scenario, swept: str) -> list[str]:
     if scenario.edits:
         edited = {road for edit in scenario.edits for road in edit.roads}
         lines.append(f"Edits: {count(len(edited), 'road')}")
+    if scenario.new_roads:
+        lines.append(f"New roads: {len(scenario.new_roads):,}")
+    for limit in scenario.trip_limits:
+        where = limit.street or f"{limit.road_class or 'all'} roads"
+        lines.append(f"Limit on {where}: {count(limit.trips, 'trip')}")
     return lines
 
 

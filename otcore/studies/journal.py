@@ -47,11 +47,11 @@ class Journal:
     def discard_if_empty(self) -> None:
         """Remove a new file with no row, so that a sweep that could not start leaves nothing."""
         with suppress(OSError):
-            if self._is_new and self.path.stat().st_size <= len(tables.header()):
+            if self._is_new and self.path.stat().st_size <= len(tables.header(self.sweep)):
                 self.path.resolve().unlink()
 
     def _read(self) -> list[Row]:
-        header = tables.header()
+        header = tables.header(self.sweep)
         with self._access("read"):
             if not self.path.exists():
                 return []
@@ -59,7 +59,7 @@ class Journal:
                 raise InputError(f"{self.path} is not a file. Give a file name such as rows.csv.")
             with self.path.open("rb") as stream:
                 if not header.startswith(stream.read(len(header))):
-                    raise InputError(f"{self.path} is not a sweep's file of runs. {_REMEDY}")
+                    raise InputError(f"{self.path} is not a file of this sweep. {_REMEDY}")
                 # What follows the last line break was being written when the sweep stopped.
                 lines = stream.read().split(b"\n")[:-1]
         rows = (self._check(line, number) for number, line in enumerate(lines, 2))

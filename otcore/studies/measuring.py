@@ -21,8 +21,8 @@ class Row:
     """What a run measured. `run` is its place in `Sweep.runs`; the rest are as in `Comparison`.
 
     Path lengths are in metres, or in seconds where the scenario counts travel time. `capacity`
-    and `budget` are absolute, and None where they are off. `converged` is true if both the
-    constrained and the unconstrained solve were.
+    and `budget` are absolute, and None where they are off. `converged` is true if every solve
+    of the run was.
     """
 
     run: int
@@ -41,6 +41,7 @@ class Row:
     budget_used: float | None
     cut_off_trips: float
     iterations: int
+    roads_over_limit: int = 0
 
 
 class Measurer:
@@ -78,6 +79,7 @@ class Measurer:
             budget_used=result.budget_used,
             cut_off_trips=result.cut_off_trips,
             iterations=int(result.constrained.iterations),
+            roads_over_limit=result.roads_over_limit,
         )
 
 

@@ -11,13 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from otcore._support.arrays import as_floats, as_indices, digest
+from otcore._support.arrays import as_floats, digest
 from otcore.errors import InputError, LimitError
 from otcore.hubs import hub_junctions
 from otcore.network import Network
 from otcore.scenario import Scenario
 from otcore.sources.samples import delaunay
 from otcore.studies.parameters import PARAMETERS
+from otcore.whatif.new_roads import with_new_roads
+from otcore.whatif.posing import check_fit, own_capacities
 
 MAX_RUNS = 200_000
 UNCONSTRAINED = "Unconstrained"
@@ -114,7 +116,7 @@ class Sweep:
         if not values:
             raise InputError("A sweep needs at least one value.")
         first = self.scenario.with_changes(**{self.parameter: values[0]})
-        limited = first.has_capacity or first.has_budget or first.edits
+        limited = first.has_capacity or first.has_budget or first.has_edits or first.trip_limits
         label = "Constrained" if limited else UNCONSTRAINED
         # The swept setting's own value plays no part, so it may not tell two sweeps apart.
         object.__setattr__(self, "scenario", first)
@@ -219,10 +221,9 @@ class Sweep:
     def _hub_order(self) -> np.ndarray:
         """The junctions that may be hubs, shuffled: none that closures cut off from the rest."""
         network = self.network_for(0)
-        open_roads = np.ones(network.n_edges, np.bool_)
-        for edit in self.scenario.edits:
-            open_roads[as_indices(edit.roads, "Edited roads", network.n_edges)] = edit.capacity > 0
-        part = network.components(open_roads)
+        check_fit(network, self.scenario.with_changes(hubs=()))
+        open_roads = own_capacities(network, self.scenario) != 0
+        part = with_new_roads(network, self.scenario.new_roads).components(open_roads)
         order = np.random.default_rng(self.seed).permutation(network.n_nodes)
         return order[part[order] == np.bincount(part).argmax()]
 

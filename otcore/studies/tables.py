@@ -12,13 +12,15 @@ from otcore.studies.study import Point, Study
 from otcore.studies.sweep import Sweep
 
 _SETTINGS = ("beta", "capacity_percentile", "budget_fraction", "delta", "method")
-_MEASURES = tuple(field.name for field in fields(Row) if field.name != "run")
+# A last column, only in a sweep with limits in trips: the files of other sweeps stay resumable.
+_OVER = "roads_over_limit"
+_MEASURES = tuple(field.name for field in fields(Row) if field.name not in ("run", _OVER))
 COLUMNS = ("sweep", "run", "series", "network", "hub", *_SETTINGS, *_MEASURES, "length_unit")
 
 
 def rows_csv(study: Study) -> bytes:
     """Return every run, with numbers in full, so that they read back bit for bit."""
-    return header() + b"".join(row_line(study.sweep, row) for row in study.rows)
+    return header(study.sweep) + b"".join(row_line(study.sweep, row) for row in study.rows)
 
 
 def summary_csv(study: Study) -> bytes:
@@ -28,9 +30,9 @@ def summary_csv(study: Study) -> bytes:
     return codecs.BOM_UTF8 + b"".join(map(_line, [names, *points]))
 
 
-def header() -> bytes:
+def header(sweep: Sweep) -> bytes:
     # Without the mark, Excel misreads names that are not ASCII.
-    return codecs.BOM_UTF8 + _line(COLUMNS)
+    return codecs.BOM_UTF8 + _line((*COLUMNS, _OVER) if sweep.scenario.trip_limits else COLUMNS)
 
 
 def row_line(sweep: Sweep, row: Row) -> bytes:
@@ -41,15 +43,20 @@ def row_line(sweep: Sweep, row: Row) -> bytes:
     names = sweep.fingerprint, row.run, run.series.label, title, ";".join(scenario.hubs)
     settings = (getattr(scenario, name) for name in _SETTINGS)
     measures = (getattr(row, name) for name in _MEASURES)
-    return _line([*names, *settings, *measures, "s" if scenario.metric == "time" else "m"])
+    unit = "s" if scenario.metric == "time" else "m"
+    over = [row.roads_over_limit] if sweep.scenario.trip_limits else []
+    return _line([*names, *settings, *measures, unit, *over])
 
 
 def read_line(line: bytes) -> tuple[str, Row]:
     """Return the sweep's fingerprint and the row from a `row_line`, or raise `ValueError`."""
     try:
-        cells = dict(zip(COLUMNS, next(csv.reader([line.decode()])), strict=True))
+        texts = next(csv.reader([line.decode()]))
     except csv.Error as error:
         raise ValueError(error) from error
+    if len(texts) == len(COLUMNS):
+        texts.append("0")
+    cells = dict(zip((*COLUMNS, _OVER), texts, strict=True))
 
     def parse(text: str, kind: object) -> object:
         if kind is bool:

@@ -65,8 +65,8 @@ def test_rows_that_finish_out_of_order_end_in_order(study, tmp_path):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda data: b"a,b\n1,2\n", "not a sweep's file"),
-        (lambda data: b"my notes", "not a sweep's file"),
+        (lambda data: b"a,b\n1,2\n", "not a file of this sweep"),
+        (lambda data: b"my notes", "not a file of this sweep"),
         (lambda data: data.replace(SWEEP.fingerprint.encode(), b"s0", 1), "another sweep"),
         (lambda data: data.replace(b",true,", b",TRUE,", 1), "Line 2 .* changed or damaged"),
         (lambda data: data.replace(b",5,Constrained", b",99,Constrained"), "Line 7"),
