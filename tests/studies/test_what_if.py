@@ -15,7 +15,7 @@ from otcore.studies.worker import Worker
 from otcore.zones import Zones
 
 TOWN = delaunay(30, 2)
-LINK, LIMIT = NewRoad(TOWN.node_ids[0], TOWN.node_ids[17]), TripLimit(4)
+LINK, LIMIT = NewRoad(TOWN.node_ids[0], TOWN.node_ids[17]), TripLimit(6)
 SETTINGS = [{}, {"new_roads": (LINK,)}, {"trip_limits": (LIMIT,)}]
 LINE = Network.from_edges(
     range(4), range(1, 5), [70] * 4, lonlat=[(10 + k / 1000, 50) for k in range(5)]
@@ -32,12 +32,12 @@ def test_each_setting_makes_another_sweep():
 
 @pytest.mark.parametrize(
     ("settings", "line"),
-    [(SETTINGS[1], "New roads: 1"), (SETTINGS[2], "Limit on all roads: 4 trips")],
+    [(SETTINGS[1], "New roads: 1"), (SETTINGS[2], "Limit on all roads: 6 trips")],
 )
 def test_a_row_is_the_comparison_and_the_caption_says_what_was_set(settings, line):
     study = run_sweep(sweep(**settings), workers=1)
-    direct = compare(TOWN, Scenario(beta=0.5, **settings))
-    assert study.curves["Constrained"][0].gini == direct.constrained.gini != direct.baseline.gini
+    direct = compare(TOWN, Scenario(beta=1.5, **settings))
+    assert study.curves["Constrained"][1].gini == direct.constrained.gini != direct.baseline.gini
     assert line in description.settings(study.sweep)
 
 
