@@ -1,6 +1,6 @@
 """How long a metropolitan extract takes to load, and how much memory that needs.
 
-Run ``python benchmarks/loading.py FOLDER``, where the folder holds ``porto.osm.pbf``.
+Run ``python -m benchmarks loading``; it needs ``porto.osm.pbf``.
 """
 
 import subprocess
@@ -11,6 +11,7 @@ from pathlib import Path
 
 import osmium
 
+from benchmarks.released import ROOT
 from otcore import load_network
 
 EXTRACT = "porto.osm.pbf"
@@ -18,19 +19,11 @@ REPEATS = 3
 MAX_RATIO = 10
 MAX_MEGABYTES = 1000
 
-# Linux's getrusage starts from the parent's size, so there the kernel's own figure is read.
-_PEAK_BYTES = """
-import pathlib, re, sys, otcore
+_PEAK = """
+import sys, otcore
+from benchmarks.memory import peak_megabytes
 otcore.load_network(sys.argv[1])
-if sys.platform == "linux":
-    status = pathlib.Path("/proc/self/status").read_text()
-    print(1024 * int(re.search("VmHWM:(.*)kB", status)[1]))
-elif sys.platform == "win32":
-    import psutil
-    print(psutil.Process().memory_info().peak_wset)
-else:
-    import resource
-    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+print(peak_megabytes())
 """
 
 
@@ -40,7 +33,9 @@ def run(data: Path) -> list[str]:
     network = load_network(path)  # also imports the readers, which is not to be timed
     rounds = [(_seconds(_bare_pass, path), _seconds(load_network, path)) for _ in range(REPEATS)]
     bare, loading = map(min, zip(*rounds, strict=True))
-    megabytes = int(subprocess.check_output([sys.executable, "-c", _PEAK_BYTES, path])) / 1e6
+    megabytes = float(
+        subprocess.check_output([sys.executable, "-c", _PEAK, path.resolve()], cwd=ROOT)
+    )
     return [
         f"`{EXTRACT}`: {network.n_nodes:,} junctions and {network.n_edges:,} roads. "
         f"Times are the best of {REPEATS}.",
@@ -64,9 +59,3 @@ def _seconds(task: Callable[[Path], object], path: Path) -> float:
     start = time.perf_counter()
     task(path)
     return time.perf_counter() - start
-
-
-if __name__ == "__main__":
-    if len(sys.argv) != 2 or not (Path(sys.argv[1]) / EXTRACT).is_file():
-        sys.exit(f"Give the folder that holds {EXTRACT}.")
-    print("\n".join(run(Path(sys.argv[1]))))

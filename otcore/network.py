@@ -95,8 +95,29 @@ class Network:
     ) -> Network:
         """Build a network from its roads, in their order, with no cleaning.
 
-        Parallel roads are allowed. The keywords are the class's attributes; roads are straight
-        where `points` is left out.
+        Parameters
+        ----------
+        u, v, length
+            Each road's two junctions, numbered from 0, and its length. Roads may be parallel.
+        node_ids
+            Each junction's name; its number by default.
+        lonlat
+            Each junction's longitude and latitude. Without them there is no map.
+        points, offsets
+            The roads' shapes, as in the class's attributes. Roads are straight by default.
+        names, classes, lanes, speed
+            One value for each road, as in the class's attributes; unknown by default.
+        **labels
+            Any of the attributes from `title` on.
+
+        Returns
+        -------
+        The network. Values that do not make one raise `InputError`.
+
+        Examples
+        --------
+        >>> Network.from_edges([0, 1], [1, 2], [400, 250], title="Lane")
+        <Network 'Lane': 3 junctions, 2 roads>
         """
         lengths = as_floats(length, "Road lengths")
         tails, heads = as_indices(u, "Junction numbers"), as_indices(v, "Junction numbers")
@@ -143,14 +164,17 @@ class Network:
 
     @property
     def n_nodes(self) -> int:
+        """The number of junctions."""
         return len(self.node_ids)
 
     @property
     def n_edges(self) -> int:
+        """The number of roads."""
         return len(self.length)
 
     @property
     def length_km(self) -> float:
+        """The length of all roads together, each counted once."""
         return float(self.length.sum()) / 1000
 
     @cached_property
@@ -191,7 +215,17 @@ class Network:
         return self.points, self.offsets
 
     def nearest(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Ints, Floats]:
-        """Return the junction nearest to each point, and the metres to it."""
+        """Return the junction nearest to each point, and the metres to it.
+
+        Parameters
+        ----------
+        lon, lat
+            One point or several, in degrees.
+
+        Returns
+        -------
+        Junction numbers and great-circle distances: one of each for every point.
+        """
         lons, lats = np.atleast_1d(lon), np.atleast_1d(lat)
         nodes = self._tree.query(geo.to_cartesian(lons, lats))[1].astype(np.int64)
         return nodes, geo.distance(lons, lats, *self.positions()[nodes].T)
@@ -212,7 +246,17 @@ class Network:
         return csr_array((length[order][first], ends), shape=(n, n))
 
     def components(self, open_roads: Bools | None = None) -> Ints:
-        """Label each junction with its connected part, using only the open roads."""
+        """Label each junction with its connected part.
+
+        Parameters
+        ----------
+        open_roads
+            For each road, whether it may be used. By default all may.
+
+        Returns
+        -------
+        A number from 0 for each junction, equal for those that can reach each other.
+        """
         keep = slice(None) if open_roads is None else open_roads
         ends = self.u[keep].astype(np.int32), self.v[keep].astype(np.int32)
         links = csr_array((np.ones(len(ends[0])), ends), shape=(self.n_nodes, self.n_nodes))

@@ -141,11 +141,12 @@ def _misfit(xy: Floats, system: CRS) -> str:
     """Say why the coordinates cannot be in this system, or return ""."""
     unknown = "so its reference system (CRS) is unknown"
     if system.is_projected:
-        in_degrees = len(xy) > 1 and looks_like_degrees(xy)
-        return f"should be in {system.name} but looks like degrees, {unknown}" * in_degrees
+        if len(xy) > 1 and looks_like_degrees(xy):
+            return f"should be in {system.name} but looks like degrees, {unknown}"
+        return ""
     if fits_degrees(xy):
         return ""
-    swapped = " (or longitude and latitude are swapped)" * fits_degrees(xy[:, ::-1])
+    swapped = " (or longitude and latitude are swapped)" if fits_degrees(xy[:, ::-1]) else ""
     return f"should be in degrees but is not, {unknown}{swapped}"
 
 

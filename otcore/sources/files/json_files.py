@@ -26,7 +26,8 @@ def read_json(file: InputFile, what: str) -> tuple[Any, list[Note]]:
         ) from None
     except (ValueError, RecursionError):
         raise damaged(file.name, what) from None
-    return document, [Note(f"{file.name} is not UTF-8, so it was read as Windows-1252.")] * assumed
+    note = Note(f"{file.name} is not UTF-8, so it was read as Windows-1252.")
+    return document, [note] if assumed else []
 
 
 def _parse(text: str) -> Any:

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterable
 
 from otcore.sources.files.rows import Cell
 
@@ -13,26 +12,23 @@ _SPACES = " \u00a0\u202f\u2009'’"
 
 
 def _pattern(mark: str, group: str) -> re.Pattern[str]:
-    western = rf"[1-9]\d{{0,2}}(?:[{group}{_SPACES}]\d{{3}})+"
-    indian = rf"[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}"
-    digits = rf"(?:(?:\d+|{western}|{indian})(?:[{mark}]\d*)?|[{mark}]\d+)"
-    return re.compile(rf"[-+−]?{digits}(?:[eE][-+]?\d+)?")
+    # Groups of three digits; in India, all but the last have two.
+    grouped = rf"[1-9]\d{{0,2}}(?:[{group}]\d\d)*(?:[{group}{_SPACES}]\d{{3}})+"
+    digits = rf"(?:(?:\d+|{grouped})(?:[{mark}]\d*)?|[{mark}]\d+)"
+    return re.compile(rf"[-+]?{digits}(?:[eE][-+]?\d+)?")
 
 
 _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-_PLAIN = {
-    ".": str.maketrans({"−": "-"} | dict.fromkeys("," + _SPACES, "")),
-    ",": str.maketrans({"−": "-", ",": "."} | dict.fromkeys("." + _SPACES, "")),
-}
+_PLAIN = {".": str.maketrans("", "", "," + _SPACES), ",": str.maketrans(",", ".", "." + _SPACES)}
 _SIMPLE = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
-_EITHER_WAY = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
-_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
+_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_TO_ASCII = str.maketrans("０１２３４５６７８９．，＋－−", "0123456789.,+--")
 
 
 def _usual(text: str) -> str:
-    """Rewrite East Asian digits, and an accountant's (12) or 12-, in the usual way."""
+    """Rewrite East Asian digits, a real minus and an accountant's (12) or 12- in plain ASCII."""
     if not text.isascii():
-        text = text.translate(_FULL_WIDTH)
+        text = text.translate(_TO_ASCII)
     if text.endswith("-"):
         return f"-{text[:-1]}"
     return f"-{text[1:-1]}" if text.endswith(")") and text.startswith("(") else text
@@ -63,8 +59,3 @@ def proven_mark(cell: Cell) -> str | None:
     text = _usual(cell)
     point, comma = _NUMBER["."].fullmatch(text), _NUMBER[","].fullmatch(text)
     return None if bool(point) == bool(comma) else "." if point else ","
-
-
-def proven_marks(cells: Iterable[Cell]) -> set[str]:
-    """Return the decimal marks that the cells prove to be in use."""
-    return {mark for cell in set(cells) if (mark := proven_mark(cell))}

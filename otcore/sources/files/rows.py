@@ -1,6 +1,5 @@
 """Turn the bytes of a CSV or xlsx file into rows of cells that remember their line."""
 
-import codecs
 import csv
 import io
 import re
@@ -12,7 +11,7 @@ from itertools import chain
 from typing import Any
 
 from otcore.errors import InputError, LimitError, OtcoreError
-from otcore.sources.files.encodings import STRAY_BYTES
+from otcore.sources.files.encodings import STRAY_BYTES, wide_encoding
 
 #: A workbook knows which of its cells are numbers, so those are never parsed from text.
 Cell = str | float
@@ -21,13 +20,6 @@ Row = tuple[int, list[Cell]]
 MAX_WORKBOOK_BYTES = 300 * 2**20
 MAX_WORKBOOK_CELLS = 30_000_000
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # starts like UTF-16's mark, so it is tried first
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _END = "\x00"  # `decode` lets no such character through
 _SAVE_AGAIN = "Save it again as CSV (UTF-8) or as .xlsx."
@@ -35,8 +27,7 @@ _SAVE_AGAIN = "Save it again as CSV (UTF-8) or as .xlsx."
 
 def decode(data: bytes, name: str) -> tuple[str, bool]:
     """Return a file's text, and whether Windows-1252 had to be assumed."""
-    encoding = next((code for mark, code in _MARKS if data.startswith(mark)), None)
-    encoding = encoding or _unmarked_utf16(data)
+    encoding = wide_encoding(data)
     assumed = False
     try:
         text = data.decode(encoding or "utf-8")
@@ -48,14 +39,6 @@ def decode(data: bytes, name: str) -> tuple[str, bool]:
     if _CONTROL.search(text):
         raise InputError(f"{name} is not a text table. {_SAVE_AGAIN}")
     return text.replace("\ufeff", ""), assumed
-
-
-def _unmarked_utf16(data: bytes) -> str | None:
-    start = data[:400]
-    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if high_bytes.count(0) > 0.7 * len(high_bytes):
-            return encoding
-    return None
 
 
 def text_rows(text: str, separator: str, name: str) -> Iterator[Row]:

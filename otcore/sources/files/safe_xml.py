@@ -12,20 +12,11 @@ from defusedxml.ElementTree import DefusedXMLParser
 
 from otcore.errors import InputError
 from otcore.network import Note
-from otcore.sources.files.encodings import STRAY_BYTES
+from otcore.sources.files.encodings import STRAY_BYTES, wide_encoding
 from otcore.sources.files.inputs import InputFile, damaged
 
 _CHUNK = 65536
 _DECLARED = re.compile(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
-#: By a file's first bytes. UTF-32's mark starts like UTF-16's, so it is tried first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    b"<\x00": "utf-16-le",
-    b"\x00<": "utf-16-be",
-}
 
 
 class _RootReached(Exception):
@@ -48,8 +39,8 @@ def xml_text(file: InputFile) -> tuple[Iterator[str], list[Note]]:
 def _encoding(file: InputFile) -> str | None:
     """Believe the bytes before the declaration, which an editor leaves as it was on saving."""
     start = next(file.blocks(), b"")
-    if marked := next((code for mark, code in _MARKS.items() if start.startswith(mark)), None):
-        return marked
+    if wide := wide_encoding(start):
+        return wide
     with suppress(UnicodeError):
         for _ in codecs.iterdecode(file.blocks(), "utf-8"):
             pass

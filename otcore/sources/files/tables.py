@@ -1,6 +1,6 @@
 """The one place that reads CSV, TSV and xlsx tables, however they were saved.
 
->>> table = read_table(b"Stops\\nID;Lon\\n7.0;5,73\\n", "stops.csv", known=["id", "lon"])
+>>> [table] = read_tables(b"Stops\\nID;Lon\\n7.0;5,73\\n", "stops.csv", known=["id", "lon"])
 >>> table.ids(table.require("a node id", "id")), table.numbers("Lon").tolist(), table.where(0)
 (['7'], [5.73], 'stops.csv, line 3')
 """
@@ -217,9 +217,8 @@ class Table:
 
     @cached_property
     def _proven_marks(self) -> set[str]:
-        return numbers.proven_marks(
-            chain.from_iterable(cells[:2000] for cells in self.columns.values())
-        )
+        sample = {cell for cells in self.columns.values() for cell in cells[:2000]}
+        return {mark for cell in sample if (mark := numbers.proven_mark(cell))}
 
 
 def read_tables(
@@ -254,16 +253,6 @@ def read_tables(
     return [table for table in tables if len(table)]
 
 
-def read_table(
-    data: bytes, name: str, *, known: Iterable[str] = (), max_rows: int = MAX_ROWS
-) -> Table:
-    """Like `read_tables`, but return only the first of the sheets with most known headers."""
-    known = tuple(known)
-    keys = frozenset(map(header_key, known))
-    tables = read_tables(data, name, known=known, max_rows=max_rows)
-    return max(tables, key=lambda table: _count_known(table.headers, keys))
-
-
 def _text_table(data: bytes, name: str, keys: frozenset[str], max_rows: int) -> Table:
     text, assumed = decode(data, name)
     if _OTHER_FORMAT.match(text):
@@ -281,7 +270,7 @@ def _text_table(data: bytes, name: str, keys: frozenset[str], max_rows: int) -> 
         "If names look wrong, save it as CSV (UTF-8)."
     )
     rows = text_rows(text, separator, name)
-    return _table(rows, name, keys, max_rows, separator=separator, notes=(note,) * assumed)
+    return _table(rows, name, keys, max_rows, separator=separator, notes=(note,) if assumed else ())
 
 
 def _fit(text: str, separator: str, keys: frozenset[str]) -> tuple[int, int, int]:

@@ -4,7 +4,6 @@ GDAL picks its driver by content, and some drivers follow references to other fi
 it sees only private copies, under fixed names, of files known to be one of two binary formats.
 """
 
-import os
 import re
 import shutil
 import sqlite3
@@ -29,15 +28,7 @@ from otcore.network import Note
 from otcore.sources import limits
 from otcore.sources.files.crs import WGS84, choose_crs, names_a_file, shapes_to_lonlat
 from otcore.sources.files.geojson import read_geojson
-from otcore.sources.files.inputs import (
-    InputFile,
-    damaged,
-    display_name,
-    local_files,
-    new_path,
-    scratch_folder,
-    unpack,
-)
+from otcore.sources.files.inputs import InputFile, damaged, display_name, new_path
 from otcore.sources.roads.draft import Shapes
 
 VECTOR_KINDS = ("geopackage", "json", "shapefile")
@@ -80,35 +71,14 @@ class Layer:
         return frame
 
 
-def read_layers(path: str | os.PathLike[str], *, crs: Any = None) -> dict[str, gpd.GeoDataFrame]:
-    """Read every layer of a GeoPackage, a GeoJSON file or a Shapefile, zipped or not.
-
-    Parameters
-    ----------
-    path
-        The file. Its content decides how it is read, and messages show only its name.
-    crs
-        The reference system to use if the file names none.
-
-    Returns
-    -------
-    The layers that have geometries, by name, in longitude and latitude (EPSG:4326). What was
-    assumed in reading one is in its ``attrs["notes"]``.
-    """
-    with scratch_folder() as scratch:
-        files = unpack(local_files(Path(path)), scratch)
-        if not any(file.kind in VECTOR_KINDS for file in files):
-            fault = "empty" if all(f.kind == "empty" for f in files) else "not a map layer"
-            raise InputError(
-                f"{Path(path).name} is {fault}. Supply a GeoPackage, GeoJSON or a zipped Shapefile."
-            )
-        return layers_of(files, scratch, crs=crs)
-
-
 def layers_of(
     files: Sequence[InputFile], scratch: Path, *, crs: Any = None
 ) -> dict[str, gpd.GeoDataFrame]:
-    """Do the same as `read_layers` for files that are unpacked already."""
+    """Return the layers that have geometries, by name, in longitude and latitude.
+
+    `files` are unpacked already, and `crs` is for those that name none. What was assumed in
+    reading a layer is in its ``attrs["notes"]``.
+    """
     frames = {}
     for layer in list_layers(files, scratch):
         if (frame := layer.read(crs)) is not None:

@@ -51,7 +51,8 @@ def _road_layer(layers: Sequence[Layer], title: str, crs: Any) -> tuple[Layer, A
         for layer in (layer for layer in candidates if _rank(layer) == rank):
             if (frame := layer.read(crs)) is not None:
                 only_empty = False
-                found += [(layer, frame)] * bool(len(line_parts(frame.geometry.array)[0]))
+                if len(line_parts(frame.geometry.array)[0]):
+                    found.append((layer, frame))
             if len(found) > 1:
                 raise InputError(
                     f"{title} has several layers of lines, such as {found[0][0].name!r} and "

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from otcore.errors import InputError, LimitError
-from otcore.sources.files.tables import read_table, read_tables
+from otcore.sources.files.tables import read_tables
 
 KNOWN = ("id", "name", "length")
 PLAIN = "id,name,length\n12,Café,1234.5\n13,Rue,0.25\n"
@@ -14,7 +14,7 @@ PLAIN = "id,name,length\n12,Café,1234.5\n13,Rue,0.25\n"
 
 def read(content, **options):
     data = content.encode() if isinstance(content, str) else content
-    return read_table(data, "t.csv", known=KNOWN, **options)
+    return read_tables(data, "t.csv", known=KNOWN, **options)[-1]
 
 
 def workbook(**sheets):
@@ -64,6 +64,17 @@ def test_every_way_of_saving_reads_the_same(content):
     assert table.ids(table.find("id")) == ["12", "13"]
     assert table.text(table.find("name")) == ["Café", "Rue"]
     assert table.numbers(table.find("length")).tolist() == [1234.5, 0.25]
+
+
+@pytest.mark.parametrize(
+    ("written", "value"),
+    [
+        *(("12,34,567.5", 1234567.5), ("1'234.5", 1234.5), ("１２．５", 12.5)),
+        *(("−2.5", -2.5), ("－2.5", -2.5), ("(2.5)", -2.5), ("2.5-", -2.5)),
+    ],
+)
+def test_rare_number_styles_are_read(written, value):
+    assert read(f"id;length\n1;{written}").numbers("length").tolist() == [value]
 
 
 def test_lines_count_titles_blanks_and_cells_of_several_lines():

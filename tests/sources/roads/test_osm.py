@@ -1,5 +1,6 @@
 import json
 import re
+import tempfile
 from itertools import product
 
 import numpy as np
@@ -34,13 +35,20 @@ def as_pbf(xml, path, options="pbf"):
     return path
 
 
-@pytest.fixture(params=["xml", "pbf"])
-def load(request, tmp_path):
+@pytest.fixture(params=["xml", "pbf", "pbf with no ASCII path"])
+def load(request, tmp_path, monkeypatch):
     def from_xml(xml, **options):
         if request.param == "xml":
             return upload({"town.osm": xml}, **options)
         path = tmp_path / f"{len(list(tmp_path.iterdir()))}.osm.pbf"
-        return load_network(as_pbf(xml, path), **options)
+        as_pbf(xml, path)
+        if request.param == "pbf":
+            return load_network(path, **options)
+        (home := tmp_path / "Zoë").mkdir(exist_ok=True)
+        with monkeypatch.context() as patch:
+            patch.setattr(tempfile, "tempdir", str(home))
+            patch.setattr(osmium.io.File, "__init__", lambda *_: pytest.fail("opened by its path"))
+            return load_network(path.rename(home / path.name), **options)
 
     return from_xml
 

@@ -10,7 +10,8 @@ import pytest
 import shapely
 
 from otcore import CrsRequiredError, InputError, load_network
-from otcore.sources.files.vector import read_layers
+from otcore.sources.files.inputs import local_files
+from otcore.sources.files.vector import layers_of
 from tests.sources.towns import (
     JUNCTIONS,
     UTM,
@@ -205,7 +206,7 @@ def test_the_road_layer_is_found_by_its_name_or_asked_for(tmp_path):
 
 def test_every_layer_can_be_read_in_degrees(tmp_path):
     path = package(tmp_path / "a.gpkg", roads=road_frame(), stops=node_frame().to_crs(UTM))
-    layers = read_layers(path)
+    layers = layers_of(local_files(path), tmp_path)
     assert list(layers) == ["roads", "stops"]
     np.testing.assert_allclose(layers["stops"].get_coordinates(), node_frame().get_coordinates())
 

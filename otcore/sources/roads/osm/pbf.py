@@ -7,13 +7,14 @@ and that text is parsed in bulk.
 
 import io
 import re
-from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import osmium
 import pandas as pd
+from google.protobuf import empty_pb2, message, unknown_fields
 
 from otcore._support.arrays import Floats, Ints
 from otcore.errors import InputError
@@ -21,6 +22,9 @@ from otcore.sources import limits
 from otcore.sources.files.inputs import InputFile, damaged, new_path
 from otcore.sources.roads.osm.ways import Tags, Wanted, Ways
 
+_Source = osmium.io.File | osmium.io.FileBuffer
+
+_TO_ESCAPE = re.compile(r"[\s,=%]")
 _ESCAPED = re.compile("%([0-9a-f]+)%")
 _NODES_TO_CSV = bytes.maketrans(b",xy", b"\n,,")
 
@@ -28,7 +32,12 @@ _NODES_TO_CSV = bytes.maketrans(b",xy", b"\n,,")
 def read_pbf(file: InputFile, scratch: Path, wanted: Wanted) -> Ways:
     """Return the highways whose tags are wanted."""
     limits.check_unpacked_size(_unpacked_size(file), file.name)
-    source, listing = osmium.io.File(str(file.path), "pbf"), new_path(scratch)
+    # On Windows, libosmium opens only those paths for certain that are ASCII.
+    content = None if str(file.path).isascii() else file.path.read_bytes()
+    source = (
+        osmium.io.FileBuffer(content, "pbf") if content else osmium.io.File(str(file.path), "pbf")
+    )
+    listing = new_path(scratch)
     try:
         _list_highways(source, listing, file.name)
         tags, tagged, node_lists, others = _select_roads(listing, wanted)
@@ -41,7 +50,7 @@ def read_pbf(file: InputFile, scratch: Path, wanted: Wanted) -> Ways:
     return Ways(tags, tagged, way, ids, lonlat, others)
 
 
-def _list_highways(source: osmium.io.File, listing: Path, name: str) -> None:
+def _list_highways(source: _Source, listing: Path, name: str) -> None:
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
     # Nodes get a pass of their own, since an unsorted file may have them after the ways.
@@ -56,9 +65,22 @@ def _list_highways(source: osmium.io.File, listing: Path, name: str) -> None:
     # Such a file leaves out its plain nodes, so looking them up would erase what its ways hold.
     placed = any(header.get(f"pbf_optional_feature_{i}") == "LocationsOnWays" for i in range(4))
     steps = [osmium.filter.KeyFilter("highway"), *([] if placed else [locations])]
-    target = osmium.io.File(str(listing), "opl,add_metadata=false,locations_on_ways=true")
-    with osmium.io.Reader(source, osmium.osm.WAY) as reader, osmium.SimpleWriter(target) as writer:
-        osmium.apply(reader, *steps, writer)
+    with osmium.io.Reader(source, osmium.osm.WAY) as reader:
+        if str(listing).isascii():
+            target = osmium.io.File(str(listing), "opl,add_metadata=false,locations_on_ways=true")
+            with osmium.SimpleWriter(target) as writer:
+                osmium.apply(reader, *steps, writer)
+        else:  # libosmium can write to nothing but a path
+            with listing.open("w", encoding="utf-8") as stream:
+                stream.writelines(map(_opl_line, osmium.OsmFileIterator(reader, *steps)))
+
+
+def _opl_line(way: Any) -> str:
+    tags = ",".join(f"{_escape(key)}={_escape(value)}" for key, value in way.tags)
+    nodes = (
+        f"n{n.ref}x{n.lon}y{n.lat}" if n.location.valid() else f"n{n.ref}xy" for n in way.nodes
+    )
+    return f"w{way.id} T{tags} N{','.join(nodes)}\n"
 
 
 def _select_roads(listing: Path, wanted: Wanted) -> tuple[list[Tags], Ints, list[bytes], int]:
@@ -89,6 +111,10 @@ def _select_roads(listing: Path, wanted: Wanted) -> tuple[list[Tags], Ints, list
     return sets, np.array(tagged, dtype=np.int64), node_lists, others
 
 
+def _escape(text: str) -> str:
+    return _TO_ESCAPE.sub(lambda match: f"%{ord(match[0]):x}%", text)
+
+
 def _unescape(text: str) -> str:
     return _ESCAPED.sub(lambda match: chr(int(match[1], 16)), text)
 
@@ -102,7 +128,7 @@ def _parse_nodes(node_lists: list[bytes]) -> tuple[Ints, Ints, Floats]:
     return way, table["id"].to_numpy(), table[["lon", "lat"]].to_numpy(copy=True)
 
 
-def _place_unsaved_nodes(source: osmium.io.File, ids: Ints, lonlat: Floats) -> None:
+def _place_unsaved_nodes(source: _Source, ids: Ints, lonlat: Floats) -> None:
     """Look up the negative ids that editors give new nodes, which libosmium does not index."""
     unsaved = np.flatnonzero(ids < 0)
     if len(unsaved):
@@ -118,31 +144,16 @@ def _unpacked_size(file: InputFile) -> int:
         try:
             while prefix := stream.read(4):
                 header = stream.read(min(int.from_bytes(prefix, "big"), 65536))
-                packed = dict(_integer_fields(header))[3]  # BlobHeader.datasize
+                packed = _integers(header)[3]  # BlobHeader.datasize
                 if stream.tell() + packed > end:
                     raise damaged(file.name, "OpenStreetMap data")
-                total += dict(_integer_fields(stream.read(packed))).get(2, packed)  # Blob.raw_size
-        except (KeyError, IndexError):
+                total += _integers(stream.read(packed)).get(2, packed)  # Blob.raw_size
+        except (KeyError, message.DecodeError):
             raise damaged(file.name, "OpenStreetMap data") from None
     return total
 
 
-def _integer_fields(message: bytes) -> Iterator[tuple[int, int]]:
-    """Yield the number and value of each integer in a flat Protocol Buffers message."""
-    at = 0
-    while at < len(message):
-        key, at = _varint(message, at)
-        value, at = _varint(message, at)
-        if key & 7:
-            at += value  # the length of a string
-        else:
-            yield key >> 3, value
-
-
-def _varint(data: bytes, start: int) -> tuple[int, int]:
-    value = 0
-    for offset, byte in enumerate(data[start : start + 10]):
-        value |= (byte & 127) << (7 * offset)
-        if byte < 128:
-            return value, start + offset + 1
-    raise IndexError(start)
+def _integers(data: bytes) -> dict[int, int]:
+    """Return the integers in a Protocol Buffers message, by their field's number."""
+    fields = unknown_fields.UnknownFieldSet(empty_pb2.Empty.FromString(data))
+    return {field.field_number: field.data for field in fields if field.wire_type == 0}

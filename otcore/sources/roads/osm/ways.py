@@ -47,7 +47,7 @@ def draft_from_ways(ways: Ways, file: InputFile, *, mode: str, main_roads: bool)
     """Cut the ways into roads at their junctions, and split them wherever a node is absent."""
     if not ways.tags:
         raise InputError(
-            f"{file.name} has no {'main ' * main_roads}roads for the mode {mode}. "
+            f"{file.name} has no {'main roads' if main_roads else 'roads'} for the mode {mode}. "
             "Choose another mode, or an extract that includes highways."
         )
     absent = np.isnan(ways.lonlat).any(axis=1)
@@ -65,7 +65,7 @@ def draft_from_ways(ways: Ways, file: InputFile, *, mode: str, main_roads: bool)
     roads[list(described)] = described.reset_index(drop=True)
 
     kept = f"{count(len(ways.tagged), 'way')} for the mode {mode}"
-    left_out = f", and left out {count(ways.others, 'other highway')}" * bool(ways.others)
+    left_out = f", and left out {count(ways.others, 'other highway')}" if ways.others else ""
     notes = [*ways.notes, Note(f"Kept {kept}{left_out}.")]
     if clipped := len(np.unique(ways.way[absent])):
         text = f"Split {count(clipped, 'clipped way')} where the file lacks their nodes."
