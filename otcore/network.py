@@ -18,6 +18,9 @@ from otcore.zones import Zones
 
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
 
+#: These count in the fingerprint only where they are set, as saved sweeps name networks by it.
+_OPTIONAL_FIELDS = ("plane", "map_units", "zones")
+
 
 @dataclass(frozen=True)
 class Note:
@@ -34,7 +37,7 @@ class Network:
     Attributes
     ----------
     u, v, length
-        Each road's two junctions and its length (metres, in a loaded network).
+        Each road's two junctions and its length (in a loaded network, metres or `map_units`).
     node_ids
         Each junction's name in the source, as text.
     lonlat
@@ -54,6 +57,10 @@ class Network:
         True where the positions are no real place, so that no basemap belongs under them.
     notes
         What was dropped or assumed while reading, and why.
+    plane
+        For a source in local coordinates, how they became `lonlat`. The network is `synthetic`.
+    map_units
+        True where the lengths are in a unit of the source's own, which is not known in metres.
     zones
         Where the trips of each zone of a transport model enter; None where it has no zones.
     """
@@ -74,6 +81,8 @@ class Network:
     presets: tuple[tuple[str, int], ...] = ()
     synthetic: bool = False
     notes: tuple[Note, ...] = ()
+    plane: geo.Plane | None = None
+    map_units: bool = False
     zones: Zones | None = None
 
     @classmethod
@@ -177,13 +186,21 @@ class Network:
         """The length of all roads together, each counted once."""
         return float(self.length.sum()) / 1000
 
+    @property
+    def unit(self) -> str:
+        """The unit in which lengths are shown: "km", or "map units"."""
+        return "map units" if self.map_units else "km"
+
+    def in_unit(self, length: Any) -> Any:
+        """Return a `length` along the roads, or an array of them, in `unit`."""
+        return length if self.map_units else length / 1000
+
     @cached_property
     def fingerprint(self) -> str:
         """Equal for networks of equal content: the key of every cache."""
-        parts = [getattr(self, field.name) for field in fields(self) if field.name != "zones"]
-        # Saved studies name their network by this, so having no zones must add nothing to it.
-        if self.zones is not None:
-            parts.append(self.zones.fingerprint)
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values["zones"] = self.zones and self.zones.fingerprint
+        parts = [value for name, value in values.items() if name not in _OPTIONAL_FIELDS or value]
         return digest(*parts)
 
     @cached_property

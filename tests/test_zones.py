@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 from otcore import InputError, Network, Project, Scenario
+from otcore._support.geo import Plane
 from otcore.project import project_bytes, read_project
 from otcore.sources.network_json import network_to_dict
 from otcore.zones import Zones
@@ -14,6 +15,13 @@ ZONES = Zones(("A", "007", "island"), [0, 0, 1], [0, 1, 2], [1 / 3, 2 / 3, 1])
 def test_a_network_without_zones_keeps_its_released_fingerprint_and_json():
     assert PATH.fingerprint == "02c1a4666427b0f4e8877795"
     assert "zones" not in network_to_dict(PATH)
+
+
+def test_a_plane_and_its_unit_survive_in_a_project_file():
+    network = replace(PATH, plane=Plane(1.5, -2.0, 4000.0), map_units=True)
+    opened = read_project(project_bytes(Project(network, Scenario())), "a.otcore").network
+    assert (opened.plane, opened.unit, opened.in_unit(3.0)) == (network.plane, "map units", 3)
+    assert opened.fingerprint == network.fingerprint != PATH.fingerprint
 
 
 def test_zones_survive_in_a_project_file_and_tell_networks_apart():

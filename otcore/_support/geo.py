@@ -1,6 +1,7 @@
 """Positions and distances on the globe."""
 
 import re
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,29 @@ from otcore.errors import InputError
 
 EARTH_RADIUS = 6_371_009.0  # metres; the value OSMnx measures its lengths with
 METRES_PER_DEGREE = EARTH_RADIUS * np.pi / 180
+
+
+@dataclass(frozen=True)
+class Plane:
+    """Coordinates that are no place on the globe, and how they are laid out for drawing.
+
+    The point (`x`, `y`) is drawn at longitude 0 and latitude 0, where the globe is flat enough
+    and a degree is as long either way. One unit is drawn `scale` metres long.
+    """
+
+    x: float
+    y: float
+    scale: float
+
+    def to_lonlat(self, xy: ArrayLike) -> Floats:
+        """Return where rows of the plane's own x and y are drawn."""
+        return (
+            (np.asarray(xy, dtype=np.float64) - (self.x, self.y)) * self.scale / METRES_PER_DEGREE
+        )
+
+    def from_lonlat(self, lonlat: ArrayLike) -> Floats:
+        """Undo `to_lonlat`."""
+        return np.asarray(lonlat) * METRES_PER_DEGREE / self.scale + (self.x, self.y)
 
 
 def to_cartesian(lon: ArrayLike, lat: ArrayLike) -> Floats:

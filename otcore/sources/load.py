@@ -40,7 +40,7 @@ _FORMATS = (
     "or node and edge tables (.csv, .xlsx)"
 )
 _WHOLE_NETWORKS = ("osm", "pbf", "overpass", "graphml")
-_LAYERS = ("geopackage", "json", "shapefile")
+_LAYERS = ("geopackage", "json", "shapefile", "parquet")
 _MODEL_TABLES = {
     "nodes": re.compile(r"(?i)(.*[\W_])?nodes?"),
     "edges": re.compile(r"(?i)(.*[\W_])?(links?|edges?|net)"),

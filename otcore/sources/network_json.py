@@ -1,10 +1,12 @@
 """A network as plain JSON values: the form of the samples and of a project file's network."""
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from otcore._support.arrays import Floats, as_floats
+from otcore._support.arrays import Floats, as_floats, positive
+from otcore._support.geo import Plane
 from otcore.errors import InputError
 from otcore.network import Network, Note
 from otcore.zones import Zones
@@ -25,7 +27,7 @@ def network_to_dict(network: Network) -> dict[str, Any]:
         "lanes": _with_nulls(network.lanes),
         "speed": _with_nulls(network.speed),
         **{key: None if (a := getattr(network, key)) is None else a.tolist() for key in arrays},
-        **({} if network.zones is None else {"zones": network.zones.to_dict()}),
+        **optional_to_dict(network),
     }
 
 
@@ -42,9 +44,33 @@ def network_from_dict(data: dict[str, Any]) -> Network:
         synthetic=bool(data["synthetic"]),
         presets=tuple((str(name), int(node)) for name, node in data["presets"]),
         notes=tuple(Note(str(text), bool(warning)) for text, warning in data["notes"]),
-        zones=Zones.from_dict(data["zones"]) if "zones" in data else None,
+        **optional_from_dict(data),
         **{key: data[key] for key in columns},
     )
+
+
+def optional_to_dict(network: Network) -> dict[str, Any]:
+    """Return those of the network's plane, unit and zones that it has."""
+    parts = {
+        "plane": network.plane and asdict(network.plane),
+        "map_units": network.map_units,
+        "zones": network.zones and network.zones.to_dict(),
+    }
+    return {key: value for key, value in parts.items() if value}
+
+
+def optional_from_dict(data: dict[str, Any]) -> dict[str, Any]:
+    """Undo `optional_to_dict`, into keywords of `Network`."""
+    parts: dict[str, Any] = {"map_units": "map_units" in data and data["map_units"] is True}
+    if "plane" in data:
+        origin = as_floats([data["plane"]["x"], data["plane"]["y"]], "The plane's origin")
+        if not np.isfinite(origin).all():
+            raise InputError("The plane's origin must be finite numbers.")
+        x, y = origin.tolist()
+        parts["plane"] = Plane(x, y, positive(data["plane"]["scale"], "The plane's scale"))
+    if "zones" in data:
+        parts["zones"] = Zones.from_dict(data["zones"])
+    return parts
 
 
 def _check_kinds(data: dict[str, Any]) -> None:

@@ -11,6 +11,7 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from otcore._support.arrays import Floats
+from otcore._support.geo import Plane
 from otcore.errors import CrsRequiredError, InputError
 from otcore.network import Note
 
@@ -64,7 +65,7 @@ def names_a_file(definition: str) -> bool:
     return _NAMES_A_FILE.search(definition) is not None
 
 
-def choose_crs(xy: Floats, name: str, *, declared: Any, given: Any) -> tuple[CRS, list[Note]]:
+def choose_crs(xy: Floats, name: str, *, declared: Any, given: Any) -> tuple[Any, list[Note]]:
     """Settle which system a source's coordinates are in, and say what was assumed.
 
     Parameters
@@ -75,8 +76,10 @@ def choose_crs(xy: Floats, name: str, *, declared: Any, given: Any) -> tuple[CRS
         What to call the source in a message.
     declared, given
         What the source and the user say, or None. The source's word counts first, unless it
-        cannot be true.
+        cannot be true, or the user's is a `Plane`.
     """
+    if isinstance(given, Plane):
+        return given, []
     problem = "does not say which coordinate reference system (CRS) it uses"
     if declared is not None:
         try:
@@ -109,7 +112,12 @@ def looks_like_degrees(xy: Floats) -> bool:
 
 
 def to_lonlat(xy: ArrayLike, crs: Any) -> Floats:
-    """Convert rows of (x, y), easting first, to rows of longitude and latitude in WGS 84."""
+    """Convert rows of (x, y), easting first, to rows of longitude and latitude in WGS 84.
+
+    `crs` is anything that `parse_crs` reads, or a network's `Plane`.
+    """
+    if isinstance(crs, Plane):
+        return crs.to_lonlat(np.reshape(xy, (-1, 2))).clip([-180, -90], [180, 90])
     system = crs if isinstance(crs, CRS) else parse_crs(crs)
     points = lonlat = np.asarray(xy, dtype=np.float64).reshape(-1, 2)
     if not system.equals(WGS84, ignore_axis_order=True):

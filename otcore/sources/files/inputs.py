@@ -14,13 +14,14 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from otcore.errors import InputError
 from otcore.sources import limits
+from otcore.sources.files.encodings import check_encoding
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".tntp")
@@ -28,6 +29,7 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".tntp")
 #: What an uploader should accept. Among several files, those named otherwise are passed over.
 NETWORK_EXTENSIONS = (
     *(".osm", ".pbf", ".xml", ".gz", ".bz2", ".graphml", ".gpkg", ".geojson", ".json", ".zip"),
+    *(".parquet", ".geoparquet"),
     *SHAPEFILE_PARTS,
     *TABLE_SUFFIXES,
 )
@@ -39,6 +41,7 @@ _SIGNATURES = {
     b"BZh": "bzip2",
     b"SQLite format 3\x00": "geopackage",
     b"\x00\x00\x27\x0a": "shapefile",
+    b"PAR1": "parquet",
 }
 _XML_ROOT = re.compile(rb"<(?:\w+:)?(osm|graphml)[\s>/]")
 _JSON_LIST = re.compile(rb'"(elements|features)"\s*:\s*\[')
@@ -49,10 +52,14 @@ _MAX_DEPTH = 2
 
 @dataclass(frozen=True)
 class InputFile:
-    """Where a file's content lies, and the name that its owner knows it by."""
+    """Where a file's content lies, and the name that its owner knows it by.
+
+    `encoding` is the code page that the user gave for text that is not Unicode.
+    """
 
     path: Path
     name: str
+    encoding: str | None = None
 
     @property
     def suffix(self) -> str:
@@ -144,12 +151,17 @@ def _wanted_in(folder: Path, pattern: str) -> list[Path]:
     ]
 
 
-def unpack(files: Sequence[InputFile], scratch: Path) -> list[InputFile]:
-    """Replace each zip, gzip and bzip2 file by what it holds."""
+def unpack(
+    files: Sequence[InputFile], scratch: Path, *, encoding: str | None = None
+) -> list[InputFile]:
+    """Replace each zip, gzip and bzip2 file by what it holds, and give every file `encoding`."""
+    check_encoding(encoding)
     for file in files:
         limits.check_unpacked_size(file.path.stat().st_size, file.name)
     unpacker = _Unpacker(scratch)
-    return [inner for file in files for inner in unpacker.expand(file, 0)]
+    return [
+        replace(inner, encoding=encoding) for file in files for inner in unpacker.expand(file, 0)
+    ]
 
 
 class _Unpacker:

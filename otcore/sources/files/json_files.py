@@ -17,7 +17,8 @@ def read_json(file: InputFile, what: str) -> tuple[Any, list[Note]]:
     """Return the document, or a list of them if each line has one, and what was assumed."""
     limits.check_text_size(file.path.stat().st_size, file.name)
     try:
-        text, assumed = decode(file.path.read_bytes().replace(b"\x1e{", b"{"), file.name)
+        data = file.path.read_bytes().replace(b"\x1e{", b"{")
+        text, notes = decode(data, file.name, file.encoding)
         document = _parse(text)
     except json.JSONDecodeError as error:
         raise InputError(
@@ -26,8 +27,7 @@ def read_json(file: InputFile, what: str) -> tuple[Any, list[Note]]:
         ) from None
     except (ValueError, RecursionError):
         raise damaged(file.name, what) from None
-    note = Note(f"{file.name} is not UTF-8, so it was read as Windows-1252.")
-    return document, [note] if assumed else []
+    return document, notes
 
 
 def _parse(text: str) -> Any:

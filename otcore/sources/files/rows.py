@@ -11,7 +11,8 @@ from itertools import chain
 from typing import Any
 
 from otcore.errors import InputError, LimitError, OtcoreError
-from otcore.sources.files.encodings import STRAY_BYTES, wide_encoding
+from otcore.network import Note
+from otcore.sources.files import encodings
 
 #: A workbook knows which of its cells are numbers, so those are never parsed from text.
 Cell = str | float
@@ -25,20 +26,25 @@ _END = "\x00"  # `decode` lets no such character through
 _SAVE_AGAIN = "Save it again as CSV (UTF-8) or as .xlsx."
 
 
-def decode(data: bytes, name: str) -> tuple[str, bool]:
-    """Return a file's text, and whether Windows-1252 had to be assumed."""
-    encoding = wide_encoding(data)
-    assumed = False
+def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, list[Note]]:
+    """Return a file's text, and what was assumed. `encoding` is for text that is not Unicode."""
+    wide, notes = encodings.wide_encoding(data), []
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(wide or "utf-8")
     except UnicodeDecodeError:
-        if encoding:
+        if wide:
             raise InputError(f"{name} is cut short or damaged. {_SAVE_AGAIN}") from None
-        text, assumed = data.decode("utf-8", errors=STRAY_BYTES), True
+        if encoding:
+            text = data.decode(encoding, "replace")
+        else:
+            blocks = (data[start : start + 2**20] for start in range(0, len(data), 2**20))
+            page = encodings.code_page(blocks)
+            text = data.decode(*encodings.how_to_decode(page))
+            notes.append(encodings.assumed_note(name, page))
     text = text.rstrip("\x00\x1a")
     if _CONTROL.search(text):
         raise InputError(f"{name} is not a text table. {_SAVE_AGAIN}")
-    return text.replace("\ufeff", ""), assumed
+    return text.replace("\ufeff", ""), notes
 
 
 def text_rows(text: str, separator: str, name: str) -> Iterator[Row]:

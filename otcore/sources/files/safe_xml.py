@@ -12,7 +12,7 @@ from defusedxml.ElementTree import DefusedXMLParser
 
 from otcore.errors import InputError
 from otcore.network import Note
-from otcore.sources.files.encodings import STRAY_BYTES, wide_encoding
+from otcore.sources.files import encodings
 from otcore.sources.files.inputs import InputFile, damaged
 
 _CHUNK = 65536
@@ -30,39 +30,45 @@ class _StopAtRoot:
 
 def xml_text(file: InputFile) -> tuple[Iterator[str], list[Note]]:
     """Return a file's text in chunks that any parser may be fed, and what was assumed."""
-    encoding = _encoding(file)
-    _refuse_entities(file, encoding)
-    note = Note(f"Text in {file.name} that is not UTF-8 was read as Windows-1252.")
-    return _chunks(file, encoding), [] if encoding else [note]
+    notes = []
+    if encoding := _encoding(file):
+        codec = encoding, "replace"
+    else:
+        page = encodings.code_page(file.blocks())
+        codec = encodings.how_to_decode(page)
+        notes.append(encodings.assumed_note(file.name, page))
+    _refuse_entities(file, _chunks(file, *codec))
+    return _chunks(file, *codec), notes
 
 
 def _encoding(file: InputFile) -> str | None:
     """Believe the bytes before the declaration, which an editor leaves as it was on saving."""
     start = next(file.blocks(), b"")
-    if wide := wide_encoding(start):
+    if wide := encodings.wide_encoding(start):
         return wide
     with suppress(UnicodeError):
         for _ in codecs.iterdecode(file.blocks(), "utf-8"):
             pass
         return "utf-8"
     declared = _DECLARED.search(start[:200])
-    return declared[1].decode() if declared and b"utf" not in declared[1].lower() else None
+    if file.encoding or not declared or b"utf" in declared[1].lower():
+        return file.encoding
+    return declared[1].decode()
 
 
-def _chunks(file: InputFile, encoding: str | None) -> Iterator[str]:
-    errors = "replace" if encoding else STRAY_BYTES
-    with file.path.open(encoding=encoding or "utf-8", errors=errors) as stream:
+def _chunks(file: InputFile, encoding: str, errors: str) -> Iterator[str]:
+    with file.path.open(encoding=encoding, errors=errors) as stream:
         chunk = stream.read(_CHUNK).lstrip("\ufeff \t\n")
         while chunk:
             yield chunk.rstrip("\x00\x1a")  # old tools pad or mark the end of a file with these
             chunk = stream.read(_CHUNK)
 
 
-def _refuse_entities(file: InputFile, encoding: str | None) -> None:
+def _refuse_entities(file: InputFile, chunks: Iterator[str]) -> None:
     """Refuse entities, which can name other files or expand without end."""
     parser = DefusedXMLParser(target=_StopAtRoot())
     try:
-        for chunk in _chunks(file, encoding):
+        for chunk in chunks:
             parser.feed(chunk)
         parser.close()
     except _RootReached:

@@ -222,7 +222,12 @@ class Table:
 
 
 def read_tables(
-    data: bytes, name: str, *, known: Iterable[str] = (), max_rows: int = MAX_ROWS
+    data: bytes,
+    name: str,
+    *,
+    known: Iterable[str] = (),
+    max_rows: int = MAX_ROWS,
+    encoding: str | None = None,
 ) -> list[Table]:
     """Read a CSV, TSV or xlsx file: one table, or one for each sheet that has rows.
 
@@ -234,6 +239,8 @@ def read_tables(
         Headers that the caller understands. They tell the header from a title above it.
     max_rows
         A longer table raises `LimitError`.
+    encoding
+        The code page of text that is not Unicode. By default it is found from the text.
     """
     keys = frozenset(map(header_key, known))
     if data.startswith(_OLD_EXCEL):
@@ -245,7 +252,7 @@ def read_tables(
         sheets = workbook_rows(data, name)
         tables = [_table(rows, name, keys, max_rows, sheet=title) for title, rows in sheets]
     else:
-        tables = [_text_table(data, name, keys, max_rows)]
+        tables = [_text_table(data, name, keys, max_rows, encoding)]
     if not any(table.headers for table in tables):
         raise InputError(f"{name} is empty. Supply a table with a header and at least one row.")
     if not any(map(len, tables)):
@@ -253,8 +260,10 @@ def read_tables(
     return [table for table in tables if len(table)]
 
 
-def _text_table(data: bytes, name: str, keys: frozenset[str], max_rows: int) -> Table:
-    text, assumed = decode(data, name)
+def _text_table(
+    data: bytes, name: str, keys: frozenset[str], max_rows: int, encoding: str | None
+) -> Table:
+    text, notes = decode(data, name, encoding)
     if _OTHER_FORMAT.match(text):
         raise InputError(f"{name} is not a table. Supply a CSV or .xlsx file with a header row.")
     if declared := _SEPARATOR_LINE.match(text):
@@ -265,12 +274,8 @@ def _text_table(data: bytes, name: str, keys: frozenset[str], max_rows: int) -> 
     # Counting line ends refuses a huge file without parsing it; blank lines get some room.
     if text.count("\n") > 3 * max_rows + _HEADER_SEARCH_ROWS:
         raise _too_long(name, max_rows)
-    note = Note(
-        f"{name} is not UTF-8, so it was read as Windows-1252. "
-        "If names look wrong, save it as CSV (UTF-8)."
-    )
     rows = text_rows(text, separator, name)
-    return _table(rows, name, keys, max_rows, separator=separator, notes=(note,) if assumed else ())
+    return _table(rows, name, keys, max_rows, separator=separator, notes=tuple(notes))
 
 
 def _fit(text: str, separator: str, keys: frozenset[str]) -> tuple[int, int, int]:

@@ -1,4 +1,4 @@
-"""The one guarded way to open a GeoPackage, GeoJSON or a Shapefile.
+"""The one guarded way to open a GeoPackage, GeoJSON, GeoParquet or a Shapefile.
 
 GDAL picks its driver by content, and some drivers follow references to other files and URLs. So
 it sees only private copies, under fixed names, of files known to be one of two binary formats.
@@ -26,17 +26,21 @@ from pyproj.exceptions import ProjError
 from otcore.errors import InputError
 from otcore.network import Note
 from otcore.sources import limits
+from otcore.sources.files import encodings
 from otcore.sources.files.crs import WGS84, choose_crs, names_a_file, shapes_to_lonlat
 from otcore.sources.files.geojson import read_geojson
 from otcore.sources.files.inputs import InputFile, damaged, display_name, new_path
+from otcore.sources.files.parquet import read_parquet
 from otcore.sources.roads.draft import Shapes
 
-VECTOR_KINDS = ("geopackage", "json", "shapefile")
+VECTOR_KINDS = ("geopackage", "json", "shapefile", "parquet")
 
 #: A layer as stored: its attributes, geometries, declared CRS and notes.
 _Stored = tuple[pd.DataFrame, Shapes, Any, list[Note]]
 #: By the last digit of a Shapefile's type.
 _SHAPES = {1: "point", 3: "line", 5: "polygon"}
+#: What a .dbf's header says where its writer gave no thought to the code page: none, or "ANSI".
+_VAGUE_CODE_PAGES = (0x00, 0x57)
 
 _HARMLESS_SQL = re.compile(
     r"CREATE\s+(TABLE|TRIGGER|(UNIQUE\s+)?INDEX)\b"
@@ -94,6 +98,8 @@ def list_layers(files: Sequence[InputFile], scratch: Path) -> list[Layer]:
     for file in files:
         if file.kind == "json":
             layers.append(Layer(file.stem, file.name, "any", partial(read_geojson, file)))
+        elif file.kind == "parquet":
+            layers.append(Layer(file.stem, file.name, "any", partial(read_parquet, file)))
         elif file.kind == "geopackage":
             layers += _list_geopackage(file, new_path(scratch).with_suffix(".gpkg"))
         elif file.kind == "shapefile":
@@ -166,26 +172,37 @@ def _read_shapefile(file: InputFile, files: Sequence[InputFile], copy: Path) -> 
             raise damaged(f"{file.stem}{suffix}", "part of a Shapefile")
         shutil.copyfile(path, copy.with_suffix(suffix))
     shp = copy.with_suffix(".shp")
+    encoding, notes = _encoding(parts, file)
     with _gdal_errors(file.name, "a Shapefile"):
         try:
-            table, shapes, _ = _read_with_gdal(shp, encoding=_encoding(parts))
+            table, shapes, _ = _read_with_gdal(shp, encoding=encoding)
         except UnicodeError:
-            table, shapes, _ = _read_with_gdal(shp, encoding="cp1252")
+            table, shapes, _ = _read_with_gdal(shp, encoding=encodings.WESTERN)
+            notes = [encodings.assumed_note(file.name, encodings.WESTERN)]
     declared = projection and projection.read_text("utf-8-sig", errors="replace")
-    text = f"{file.name} came without its .dbf file, so it has no names or other attributes."
-    return table, shapes, declared, [] if ".dbf" in parts else [Note(text, warning=True)]
+    if ".dbf" not in parts:
+        text = f"{file.name} came without its .dbf file, so it has no names or other attributes."
+        notes.append(Note(text, warning=True))
+    return table, shapes, declared, notes
 
 
-def _encoding(parts: dict[str, Path]) -> str | None:
-    """Go by the .cpg file, else try UTF-8, else go by the .dbf's code page, often a stale one."""
-    if ".cpg" in parts or ".dbf" not in parts:
-        return None
-    data = parts[".dbf"].read_bytes()
+def _encoding(parts: dict[str, Path], file: InputFile) -> tuple[str | None, list[Note]]:
+    """Return the code page of a Shapefile's text, or None for GDAL to take the one it names."""
+    data = parts[".dbf"].read_bytes() if ".dbf" in parts else b""
+    records = data[int.from_bytes(data[8:10], "little") :]
+    named = parts[".cpg"].read_bytes() if ".cpg" in parts else b""
     try:
-        data[int.from_bytes(data[8:10], "little") :].decode()
+        records.decode()
     except UnicodeError:
-        return None if data[29] else "cp1252"
-    return "utf-8"
+        pass
+    else:
+        return None if named else "utf-8", []
+    if file.encoding:
+        return file.encoding, []
+    if (named and b"utf" not in named.lower()) or data[29] not in _VAGUE_CODE_PAGES:
+        return None, []
+    page = encodings.code_page([records])
+    return page, [encodings.assumed_note(file.name, page)]
 
 
 def _is_cut_short(path: Path, suffix: str) -> bool:

@@ -16,11 +16,13 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
+from otcore._support.arrays import as_indices
 from otcore.errors import InputError
 from otcore.network import Network, Note
 from otcore.sources import limits
 from otcore.sources.files.inputs import InputFile, damaged
 from otcore.sources.files.safe_xml import xml_text
+from otcore.sources.network_json import optional_from_dict, optional_to_dict
 from otcore.sources.roads.draft import Draft, to_points
 from otcore.sources.roads.graphs import draft_from_parts, parse_wkt
 
@@ -149,6 +151,7 @@ def _header(network: Network) -> Values:
         "presets": [[name, int(node)] for name, node in network.presets],
         "notes": [[note.text, bool(note.warning)] for note in network.notes],
         "synthetic": network.synthetic,
+        **optional_to_dict(network),
     }
     return _texts(
         name=network.title,
@@ -194,15 +197,12 @@ def _restore(document: _Document) -> Network | None:
             credit=document.header.get("credit", ""),
             notes=tuple(Note(str(text), bool(warning)) for text, warning in extras["notes"]),
             synthetic=bool(extras["synthetic"]),
+            **optional_from_dict(extras),
         )
+        if network.zones is not None:
+            as_indices(network.zones.node, "The zones' junctions", network.n_nodes)
         unchanged = network.fingerprint == extras["fingerprint"]
-    except (
-        KeyError,
-        TypeError,
-        ValueError,
-        ArithmeticError,
-        RecursionError,
-    ):
+    except (KeyError, TypeError, ValueError, ArithmeticError, RecursionError):
         return None
     limits.check_junctions(network.n_nodes)
     whole = len(document.edges) == 2 * network.n_edges and not network.components().any()

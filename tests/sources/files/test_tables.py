@@ -176,4 +176,5 @@ def test_entities_in_a_workbook_are_refused(padding):
 def test_one_stray_byte_does_not_garble_the_rest_of_a_utf8_file():
     from otcore.sources.files.rows import decode
 
-    assert decode("Açores,".encode() + "café".encode("cp1252"), "a.csv") == ("Açores,café", True)
+    text, notes = decode("Açores,".encode() + "café".encode("cp1252"), "a.csv")
+    assert text == "Açores,café" and "Windows-1252" in notes[0].text
