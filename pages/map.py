@@ -2,69 +2,80 @@
 
 import streamlit as st
 
-from otcore.dashboard import choices, results, shell, state, url
+from otcore.dashboard import results, shell, state, url
 from otcore.dashboard.feedback import errors_shown, plain, show_announcements
-from otcore.dashboard.map import edits, exports, headline, map_view, places, questions, sliders
-from otcore.dashboard.widgets import shown
+from otcore.dashboard.map import (
+    edits,
+    exports,
+    headline,
+    layout,
+    map_view,
+    places,
+    play,
+    questions,
+    road_table,
+    sliders,
+    toolbar,
+)
 from otcore.dashboard.work import undo
 from otcore.explain import wording
 
 shell.enter()
-undo.buttons()
+page = layout.arrange()
+at_a_desk = not state.projector()
 
-with st.sidebar:
-    places.network_picker()
-    places.hub_picker()
-    sliders.presets()
-    sliders.beta()
-    sliders.capacity()
-    sliders.budget()
-    sliders.model_options()
-    edits.sidebar()
+with page.sliders:
+    capacity_in_trips = sliders.all_four(bare=not at_a_desk)
+if at_a_desk:
+    with page.setup:
+        places.network_picker()
+        places.hub_picker()
+        sliders.presets()
+    with page.options:
+        sliders.model_options()
+        edits.sidebar()
+    with page.toolbar:
+        toolbar.controls()
+    undo.buttons()
+else:
+    with page.options:
+        toolbar.leave_projector()
 
-page = st.container(gap="xsmall")
-notices = page.container(gap="xsmall", key="notices")
-toolbar = page.container(horizontal=True, vertical_alignment="center", gap="xsmall")
-with toolbar:
-    st.segmented_control(
-        "View",
-        required=True,
-        label_visibility="collapsed",
-        disabled=state.display().question not in ("hub", "edit"),
-        **shown("view", choices.VIEWS),
-    )
-    st.selectbox("Question", label_visibility="collapsed", **shown("question", choices.QUESTIONS))
-    with st.popover("Basemap", icon=":material/layers:"):
-        st.radio("Basemap", horizontal=True, **shown("basemap", choices.BASEMAPS))
-        st.radio("Show", horizontal=True, **shown("frame", choices.FRAMES))
+with page.map, errors_shown():
+    result = results.current(page.status)
+    answer = questions.answer(result, page.status)
+    sliders.show_levels(result, capacity_in_trips)
 
-status = page.container(height=44, border=False, vertical_alignment="center", key="status").empty()
-with page, errors_shown():
-    result = results.current(status)
-    answer = questions.answer(result, status)
-    sliders.remember_levels(result.capacity_level, result.budget.limit if result.budget else None)
-
-    middle, right = st.columns([3, 1])
-    with middle:
+    if result.network.lonlat is None:
+        road_table.show(answer.picture, answer.clicks)
+    else:
         map_view.show(answer.picture, answer.clicks, result.hubs)
-    status.markdown(plain(headline.sentence(result, answer)))
-    with right, st.container(gap="xsmall", key="numbers"):
+    with page.numbers:
         headline.numbers(result, answer)
-        answer.beside()
-        headline.model_limits()
-    with middle:
-        unsaved = "missing" in url.current_query()
-        hint = (
-            "To keep this work, save a project under Export"
-            if unsaved
-            else "Change it on the Demand page"
-        )
-        st.caption(plain(f"Demand: {wording.demand(result)}. {hint}."))
-    answer.below()
-    with toolbar:
-        exports.menu(result, answer)
     for caution in wording.cautions(result):
-        notices.warning(plain(caution), icon=":material/warning:")
+        page.notices.warning(plain(caution), icon=":material/warning:")
 
-with notices:
+    if at_a_desk:
+        page.status.markdown(plain(headline.sentence(result, answer)))
+        with page.numbers:
+            answer.beside()
+            headline.model_limits()
+        with page.under_map:
+            unsaved = "missing" in url.current_query()
+            hint = (
+                "To keep this work, save a project under Export"
+                if unsaved
+                else "Change it on the Demand page"
+            )
+            st.caption(plain(f"Demand: {wording.demand(result)}. {hint}."))
+        with page.below:
+            answer.below()
+        with page.toolbar:
+            exports.menu(result, answer)
+            toolbar.enter_projector()
+    else:
+        page.status.empty()
+
+with page.notices:
     show_announcements()
+play.go_on()

@@ -4,7 +4,7 @@ import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
 from otcore._support.paths import APP_ROOT, ASSETS
-from otcore.dashboard import state, url
+from otcore.dashboard import screen, state, url
 
 # File name in pages/, which is also the address; title; icon.
 _PAGES = (
@@ -14,28 +14,6 @@ _PAGES = (
     ("studies", "Studies", "monitoring"),
     ("how_it_works", "How it works", "school"),
 )
-
-# Tighter than Streamlit's spacing, so that the map and its numbers fit a 1366 × 768 screen.
-_STYLE = """
-[data-testid="stMainBlockContainer"] {padding: 4rem 1.5rem 2rem}
-[data-testid="stSidebarHeader"] {height: 2.2rem; margin-bottom: 0}
-[data-testid="stSidebarUserContent"] {padding-bottom: 1rem}
-[data-testid="stSidebar"] [data-testid="stVerticalBlock"] {gap: 0.55rem}
-[data-testid="stMetricValue"] {font-size: 1.7rem; line-height: 1.15}
-/* With no graphics card, Chromium cuts off a map that scrolls under an opaque header. */
-[data-testid="stHeader"] {opacity: 0.995}
-.st-key-notices [data-testid="stAlertContainer"] {padding: 0.4rem 0.8rem}
-.st-key-map .stDeckGlJsonChart {outline: 1px solid #d5d8dd}
-:has(> .st-key-script) {display: none}
-.st-key-map [data-testid="stElementToolbar"] {top: 0.4rem !important; right: auto; left: 0}
-@media (min-height: 820px) {
-  .st-key-map [data-testid="stElementContainer"]:has(.stDeckGlJsonChart) {
-    height: calc(100vh - 290px) !important; flex: none !important}
-  .st-key-map .stDeckGlJsonChart {height: calc(100vh - 290px) !important}
-}
-.st-key-steps {position: fixed; top: 0.6rem; right: 8rem; z-index: 999991; width: auto}
-.st-key-map [data-stale="true"] {opacity: 1 !important}
-"""
 _SCRIPT = (ASSETS / "page.js").read_text("utf-8")
 
 
@@ -56,7 +34,8 @@ def enter() -> None:
     if not state.workspaces():
         set_up()
         st.rerun()
-    st.html(f"<style>{_STYLE}</style>")
+    screen.style("shell")
+    screen.watch()
     with st.container(key="script"):
         st.html(f"<script>{_SCRIPT}</script>", unsafe_allow_javascript=True)
     state.workspace().record()

@@ -114,6 +114,25 @@ def set_display(new: Display) -> None:
     st.session_state["display"] = new
 
 
+def dark() -> bool:
+    """Return whether the page is dark, as it is when the user's system asks for that."""
+    return st.session_state.get("dark", st.context.theme.type == "dark")
+
+
+def narrow() -> bool:
+    """Return whether the window is too narrow for a sidebar; a guess until the browser has said."""
+    return st.session_state.get("narrow", "Mobi" in st.context.headers.get("User-Agent", ""))
+
+
+def projector() -> bool:
+    """Return whether the Map page shows only the map, the sliders and large numbers."""
+    return st.session_state.get("projector", False)
+
+
+def set_projector(on: bool) -> None:
+    st.session_state["projector"] = on
+
+
 def network() -> Network:
     return workspace().network
 
@@ -141,7 +160,6 @@ def tab_is_open() -> Callable[[], bool]:
 
 def open_network(new: Network, name: str | None = None, scenario: Scenario | None = None) -> None:
     """Open a network, with the given scenario, or as it was left, or with the sliders kept."""
-    new.positions()
     recent = workspaces()
     fresh = Workspace(new, name, scenario or _carried_over())
     opened = recent[new.fingerprint] = recent.pop(new.fingerprint, fresh)

@@ -24,6 +24,7 @@ _MISSING = {
 # Past this, servers and browsers begin to refuse an address, and a reload would fail.
 _LONGEST = 30_000
 _MOST_NOTICES = 5
+_ADDRESS_ONLY = (*keeping.KEY_NAMES, "projector")
 # Parameters that name junctions or roads.
 _OF_ONE_NETWORK = ("hub", "edit", "pin", "origin", "road")
 
@@ -33,7 +34,8 @@ def read_once() -> None:
     if state.workspaces():
         return
     query = _address()
-    link = {name: values for name, values in query.items() if name not in keeping.KEY_NAMES}
+    state.set_projector(query.get("projector", [""])[-1].lower() in ("1", "true"))
+    link = {name: values for name, values in query.items() if name not in _ADDRESS_ONLY}
     missing = link.get("missing", [])
     if not keeping.restore(query):
         problems = [keeping.EXPIRED] if keeping.promises_work(query) else []
@@ -52,6 +54,8 @@ def write() -> None:
     """Put the link in the address bar, with the key to whatever a link cannot hold."""
     query = current_query()
     query |= keeping.keep(link_is_whole="missing" not in query)
+    if state.projector():
+        query["projector"] = ["1"]
     if query != _address():
         st.query_params.from_dict(query)
 

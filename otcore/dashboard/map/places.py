@@ -8,6 +8,7 @@ from otcore.dashboard import choices, state
 from otcore.dashboard.map.map_view import Clicks
 from otcore.dashboard.widgets import bound
 from otcore.hubs import hub_junctions
+from otcore.network import Network
 
 _RANDOM, _OTHER = "delaunay", "other"
 _CENTRE = "Most central junction"
@@ -29,8 +30,9 @@ def network_picker() -> None:
         **bound("network", _option(space), _open),
     )
     if _option(space) == _RANDOM:
-        size, seed = space.network.n_nodes, int([*str(space.name).split(":"), "0", "0"][2])
-        left, right = st.columns(2)
+        parts = str(space.name).split(":")  # delaunay, then the size and the seed if they are given
+        size, seed = space.network.n_nodes, int(parts[2]) if len(parts) > 2 else 0
+        left, right = st.columns(2, wrap=False)
         left.number_input(
             "Junctions",
             3,
@@ -56,20 +58,34 @@ def hub_picker() -> None:
     options = dict.fromkeys(
         [now, _CENTRE, *(name for name, _ in network.presets), *network.streets]
     )
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
         st.selectbox(
             "Destination hub",
             list(options),
-            help="All trips end here. Choose a place, type a street name, or click the map.",
+            help=_ways(network),
             **bound("hub", now, _choose_named),
         )
-        with st.popover("", icon=":material/add_location_alt:", help="Coordinates, several hubs"):
-            st.text_input(
-                "Hub at latitude, longitude, or a junction id",
-                placeholder="{1:.4f}, {0:.4f}".format(*network.positions()[nodes[0]]),
-                **bound("hub_text", "", _choose_typed),
-            )
+        with st.popover("More ways to choose hubs", icon=":material/add_location_alt:", key="hubs"):
+            _typed_hub(network, nodes[0])
             several_hubs_switch()
+
+
+def _ways(network: Network) -> str:
+    """Say how a hub can be chosen on this network."""
+    ways = ["choose a place"]
+    if network.streets:
+        ways.append("type a street name")
+    ways.append("click a junction in the table" if network.lonlat is None else "click the map")
+    return f"All trips end here. To move it, {' or '.join(ways)}."
+
+
+def _typed_hub(network: Network, hub: int) -> None:
+    if network.lonlat is None:
+        label, example = "Hub at a junction id", network.node_ids[hub]
+    else:
+        lon, lat = network.lonlat[hub]
+        label, example = "Hub at latitude, longitude, or a junction id", f"{lat:.4f}, {lon:.4f}"
+    st.text_input(label, placeholder=example, **bound("hub_text", "", _choose_typed))
 
 
 def several_hubs_switch() -> None:

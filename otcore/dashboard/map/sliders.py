@@ -1,15 +1,63 @@
 """The scenario's controls: presets, β, the constraints and the model's options."""
 
+import html
+from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
 
+from otcore.comparison import Comparison
 from otcore.dashboard import state
 from otcore.dashboard.choices import PRESETS
+from otcore.dashboard.map import play
 from otcore.dashboard.widgets import bound, field, slider
+from otcore.explain import wording
 
-_FIRST = {"capacity": {"capacity_percentile": 90.0}, "budget": {"budget_fraction": 0.5}}
-_RELATIVE = {"capacity": "capacity_percentile", "budget": "budget_fraction"}
+
+@dataclass(frozen=True)
+class _Limit:
+    """A constraint, by the scenario's fields for its `absolute` and its `relative` form."""
+
+    absolute: str
+    relative: str
+    first_value: float | None
+
+    @property
+    def is_absolute(self) -> bool:
+        return getattr(state.scenario(), self.absolute) is not None
+
+    @property
+    def is_on(self) -> bool:
+        return self.is_absolute or getattr(state.scenario(), self.relative) is not None
+
+    def latest(self, *names: str) -> dict[str, Any]:
+        """Return the setting of one of these fields, now or in the last step that had one."""
+        space = state.workspace()
+        for step in (space.step(), *reversed(space.history.past)):
+            for name in names:
+                if (value := getattr(step.scenario, name)) is not None:
+                    return {name: value}
+        return {self.relative: self.first_value}
+
+    def switch(self, on: bool) -> None:
+        names = self.absolute, self.relative
+        state.change(**(self.latest(*names) if on else dict.fromkeys(names)))
+
+    def reform(self, absolute: bool) -> None:
+        level = st.session_state.get("absolute_limits", {}).get(self.absolute) or 1.0
+        if absolute:
+            state.change(**{self.absolute: float(f"{level:.4g}")})
+        else:
+            state.change(**self.latest(self.relative))
+
+    def binding(self) -> dict[str, Any]:
+        """Bind the slider, which stays where it was while the constraint is off."""
+        value = self.latest(self.relative)[self.relative]
+        return bound(self.relative, value, lambda new: state.change(**{self.relative: new}))
+
+
+_CAPACITY = _Limit("capacity", "capacity_percentile", state.FIRST_SCENARIO.capacity_percentile)
+_BUDGET = _Limit("budget", "budget_fraction", state.FIRST_BUDGET_FRACTION)
 
 
 def presets() -> None:
@@ -23,57 +71,118 @@ def presets() -> None:
     )
 
 
-def beta() -> None:
+def all_four(*, bare: bool = False) -> Any:
+    """Draw the sliders; if `bare`, with no choice of form. Return the slot for `show_levels`."""
+    with st.container(key="sliders"):
+        with st.container(key="dial_beta"):
+            _beta()
+        with st.container(key="dial_capacity"):
+            equivalent = _capacity(bare)
+        with st.container(key="dial_budget"):
+            _budget(bare)
+        with st.container(key="dial_delta"):
+            _delta()
+    return equivalent
+
+
+def show_levels(result: Comparison, slot: Any) -> None:
+    """Say what the capacity means in trips, and keep the limits as they were solved.
+
+    A limit that then turns absolute changes next to nothing.
+    """
+    slot.html(_under(getattr(wording, "capacity_equivalent", lambda _: "")(result)))
+    budget = result.budget.limit if result.budget else None
+    st.session_state["absolute_limits"] = {"capacity": result.capacity_level, "budget": budget}
+
+
+def _beta() -> None:
     slider(
         "Consolidation β",
-        0.1,
-        1.9,
+        play.LOWEST_BETA,
+        play.HIGHEST_BETA,
         0.05,
-        help="Below 1, traffic spreads over many roads. Above 1, it gathers on a few trunk roads.",
-        **field("beta"),
+        help="Below 1, traffic spreads over many roads. Above 1, it gathers on a few trunk roads. "
+        "Play runs through the whole range.",
+        **bound("beta", state.scenario().beta, play.set_beta),
     )
+    st.html(_under("spread out", "trunk roads"))
+    play.button()
 
 
-def capacity() -> None:
-    if not _switch("capacity", "Capacity", "A limit on the size μ of each road."):
-        return
-    if state.scenario().capacity is not None:
+def _capacity(bare: bool) -> Any:
+    meaning = (
+        "A limit on the size μ of each road, as a percentile of the roads in use. At 90, the "
+        "largest tenth of the unconstrained roads are too large. Lower is stricter."
+    )
+    _heading(_CAPACITY, "Capacity", meaning, bare)
+    if _CAPACITY.is_absolute:
         st.number_input("Capacity, as a road size μ", step=1.0, format="%.4g", **field("capacity"))
-        return
-    slider(
-        "Capacity, percentile of roads in use",
-        5,
-        100,
-        1,
-        format="%g",
-        help="At 90, the largest tenth of the roads in the unconstrained network are too large. "
-        "Lower is stricter.",
-        **field("capacity_percentile"),
-    )
-
-
-def budget() -> None:
-    if not _switch("budget", "Budget", "A limit on the spending on all roads together, Σμ^δ."):
-        return
-    if state.scenario().budget is not None:
-        st.number_input("Budget, as Σμ^δ", step=10.0, format="%.6g", **field("budget"))
     else:
         slider(
-            "Budget fraction",
-            0.05,
+            "Capacity, percentile of roads in use",
+            5,
+            100,
             1,
-            0.05,
-            help="The share of what the unconstrained network spends. Lower is stricter.",
-            **field("budget_fraction"),
+            format="percentile %g",
+            label_visibility="collapsed",
+            **_CAPACITY.binding(),
         )
+    equivalent = st.empty()
+    equivalent.html(_under(""))
+    return equivalent
+
+
+def _budget(bare: bool) -> None:
+    meaning = (
+        "A limit on the spending on all roads together, Σμ^δ, as a share of what the "
+        "unconstrained network spends. Lower is stricter."
+    )
+    _heading(_BUDGET, "Budget", meaning, bare)
+    if _BUDGET.is_absolute:
+        st.number_input("Budget, as Σμ^δ", step=10.0, format="%.6g", **field("budget"))
+        return
+    slider(
+        "Budget fraction",
+        0.05,
+        1,
+        0.05,
+        format="percent",
+        label_visibility="collapsed",
+        **_BUDGET.binding(),
+    )
+    st.html(_under("of the unconstrained spending"))
+
+
+def _delta() -> None:
+    def store(delta: float) -> None:
+        _BUDGET.switch(True)
+        state.change(delta=delta)
+
     slider(
         "Economies of scale δ",
         0.25,
         1,
         0.05,
-        help="A road of size μ costs μ^δ. At 1, twice the road costs twice as much; below 1, less.",
-        **field("delta"),
+        help="A road of size μ costs μ^δ of the budget. At 1, twice the road costs twice as "
+        "much; below 1, less.",
+        **bound("delta", state.scenario().delta, store),
     )
+    st.html(_under("large roads are cheap", "none"))
+
+
+def _heading(limit: _Limit, label: str, meaning: str, bare: bool) -> None:
+    """Draw a constraint's switch and its choice of form."""
+    name = limit.absolute
+    with st.container(horizontal=True, horizontal_alignment="distribute", wrap=False):
+        st.toggle(label, help=meaning, **bound(f"{name}_on", limit.is_on, limit.switch))
+        if limit.is_on and not bare:
+            st.checkbox("absolute", **bound(f"{name}_absolute", limit.is_absolute, limit.reform))
+
+
+def _under(*phrases: str) -> str:
+    """Return a line of small text, its phrases spread from end to end of a slider."""
+    spans = "".join(f"<span>{html.escape(phrase)}</span>" for phrase in phrases)
+    return f'<div class="under">{spans}</div>'
 
 
 def model_options() -> None:
@@ -117,32 +226,3 @@ def _say_what_is_assumed() -> None:
 
 def _choice(name: str, label: str, **options: str) -> None:
     st.radio(label, list(options), format_func=options.__getitem__, **field(name))
-
-
-def _switch(limit: str, label: str, meaning: str) -> bool:
-    """Draw a constraint's switch and its choice of form, and return whether it is on."""
-    scenario, relative = state.scenario(), _RELATIVE[limit]
-    now = {name: getattr(scenario, name) for name in (limit, relative)}
-    on = any(value is not None for value in now.values())
-    last: dict[str, Any] = st.session_state.setdefault("last_limits", dict(_FIRST))
-    if on:
-        last[limit] = now
-
-    def switch(turn_on: bool) -> None:
-        state.change(**(last[limit] if turn_on else dict.fromkeys(now)))
-
-    def reform(absolute: bool) -> None:
-        level = st.session_state.get("absolute_limits", {}).get(limit) or 1.0
-        state.change(**({limit: float(f"{level:.4g}")} if absolute else _FIRST[limit]))
-
-    with st.container(horizontal=True, horizontal_alignment="distribute"):
-        st.toggle(f"**{label}**", help=meaning, **bound(f"{limit}_on", on, switch))
-        if on:
-            binding = bound(f"{limit}_absolute", now[limit] is not None, reform)
-            st.checkbox("absolute", **binding)
-    return on
-
-
-def remember_levels(capacity_level: float | None, budget_limit: float | None) -> None:
-    """Keep the limits as they were solved, so that going absolute changes next to nothing."""
-    st.session_state["absolute_limits"] = {"capacity": capacity_level, "budget": budget_limit}

@@ -1,0 +1,64 @@
+// Tells Python about the screen, and adds what Streamlit's front end has no setting for.
+
+/** The address follows every slider, which would leave Back with steps that restore nothing. */
+function keepSlidersOutOfHistory() {
+  const push = history.pushState;
+  history.pushState = function (state, title, address) {
+    const samePage = new URL(address ?? "", location).pathname === location.pathname;
+    return (samePage ? history.replaceState : push).call(this, state, title, address);
+  };
+}
+
+/** Streamlit's own shortcuts would also fire in a text box, where Ctrl+Z undoes typing. */
+function pressUndoOrRedo(event) {
+  const key = event.key?.toLowerCase();
+  const typing = event.composedPath()[0].matches?.("textarea, [type=text], [type=number]");
+  if (typing || event.altKey || !(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key)) return;
+  const verb = key === "y" || event.shiftKey ? "redo" : "undo";
+  const button = document.querySelector(`.st-key-${verb} button`);
+  if (button) event.preventDefault();
+  button?.click();
+}
+
+function isDark(app) {
+  const [red, green, blue] = getComputedStyle(app).backgroundColor.match(/[\d.]+/g).map(Number);
+  return red + green + blue < 3 * 128;
+}
+
+if (!window.otcoreScreen) {
+  window.otcoreScreen = true;
+  keepSlidersOutOfHistory();
+  addEventListener("keydown", pressUndoOrRedo);
+}
+
+let stopWatching = () => {};
+
+export default function ({ data, setStateValue }) {
+  const app = document.querySelector(".stApp");
+  const narrow = matchMedia(`(width < ${data.narrowBelow}px)`);
+  let known = data.supposed;
+  let wasOffline = false;
+
+  function check() {
+    if (app.dataset.testConnectionState !== "CONNECTED") {
+      wasOffline = true;
+      return;
+    }
+    const now = { dark: isDark(app), narrow: narrow.matches };
+    // After a long break the server has forgotten this page, and would drop the user's next click.
+    if (wasOffline || now.dark !== known.dark || now.narrow !== known.narrow) {
+      [known, wasOffline] = [now, false];
+      setStateValue("screen", { ...now, sent: Date.now() });
+    }
+  }
+
+  stopWatching();
+  const observer = new MutationObserver(check);
+  observer.observe(app, { attributeFilter: ["class", "data-test-connection-state"] });
+  narrow.addEventListener("change", check);
+  stopWatching = () => {
+    observer.disconnect();
+    narrow.removeEventListener("change", check);
+  };
+  check();
+}

@@ -1,0 +1,34 @@
+"""What only the browser knows: its theme, its width, and that a lost connection is back."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from otcore.dashboard import state
+from otcore.dashboard.feedback import repeat_announcements
+
+_ASSETS = Path(__file__).with_name("assets")
+_SCRIPT = (_ASSETS / "screen.js").read_text("utf-8")
+
+#: Under this many pixels, a sidebar would leave the page a strip.
+_NARROW_BELOW = 1100
+
+
+def style(name: str) -> None:
+    """Apply one of the style sheets in assets/ to this page."""
+    st.html(_ASSETS / f"{name}.css")
+
+
+def watch() -> None:
+    """Have the browser start a new run whenever it is not as `state` supposes."""
+    component = st.components.v2.component("otcore_screen", js=_SCRIPT)
+    supposed = {"dark": state.dark(), "narrow": state.narrow()}
+    with st.container(key="watcher"):
+        data = {"supposed": supposed, "narrowBelow": _NARROW_BELOW}
+        component(key="screen_watcher", data=data, on_screen_change=_take_report)
+
+
+def _take_report() -> None:
+    report = st.session_state["screen_watcher"].get("screen") or {}
+    st.session_state.update(dark=bool(report.get("dark")), narrow=bool(report.get("narrow")))
+    repeat_announcements()
