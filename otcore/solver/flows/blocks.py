@@ -9,13 +9,13 @@ import math
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from otcore._support.arrays import Bools, Floats, Ints
 from otcore.solver.flows.elimination import Elimination
-from otcore.solver.flows.kernels import Index, compiled
+from otcore.solver.flows.kernels import Index, compiled, inlined
 from otcore.solver.flows.lanes import BLOCK, load, store, zeros
 
 #: Given the share of the work that is done, in the caller's thread; may raise to stop.
@@ -61,15 +61,20 @@ def find_levels(graph: Elimination, kept: Ints) -> Levels:
 
 
 def count_blocks(columns: int) -> int:
+    """Return how many blocks the columns fill."""
     return math.ceil(columns / BLOCK)
+
+
+def group_starts(groups: Ints, count: int = 0) -> Ints:
+    """Return where each of at least `count` groups starts once sorted, and where the last ends."""
+    return np.concatenate([[0], np.cumsum(np.bincount(groups, minlength=count))])
 
 
 def pack_supplies(graph: Elimination, places: Ints, columns: Ints, values: Floats) -> Supplies:
     """Sort the entries of supply vectors into blocks. Every column must have an entry."""
     block, lane = np.divmod(columns, BLOCK)
     order = np.argsort(block * graph.n + places, kind="stable")
-    start = np.concatenate([[0], np.cumsum(np.bincount(block))])
-    return Supplies(start, places[order], lane[order], values[order])
+    return Supplies(group_starts(block), places[order], lane[order], values[order])
 
 
 def in_tasks(
@@ -84,10 +89,10 @@ def in_tasks(
     runs = np.array_split(np.arange(blocks), min(2 ** int(math.log2(wanted)), blocks))
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MAX_THREADS))
     parts = pool.map(task, runs) if len(runs) > 1 else map(task, runs)
-    total = np.zeros(1)
+    total: Any = 0.0
     try:
         for done, part in enumerate(parts, 1):
-            total = np.add(total, part, out=part)
+            total += part
             if report:
                 report(done / len(runs))
     finally:
@@ -107,6 +112,7 @@ class Scratch(NamedTuple):
 
 
 def new_scratch(levels: Levels) -> Scratch:
+    """Return memory for one thread. Rows that no solve reaches are never touched."""
     n = len(levels.parent)
     return Scratch(_aligned_rows(levels.height), _aligned_rows(n), np.full(n, -1))
 
@@ -142,8 +148,8 @@ def push_up(
 ) -> int:
     """Pass a block's supplies up the tree, s[j] += π[j] s[k], and return the work that took.
 
-    Only the supplied nodes and their ancestors are visited. Whoever goes down again must set
-    `pushed_at` back to -1.
+    Only the supplied nodes and their ancestors are visited. Each of them must get a `step_down`
+    before the next block.
     """
     start, parent, level, slot_level, _, height = levels
     x, pushed, pushed_at = scratch
@@ -169,3 +175,16 @@ def push_up(
         if entry < end and supplies.place[entry] < k:
             k = supplies.place[entry]
     return work
+
+
+@inlined
+def step_down(k: int, levels: Levels, share: Floats, scratch: Scratch) -> int:
+    """Put p[k] = s[k]/d + Σ π[j] p[j] at k's level, and return the work that took."""
+    x, pushed, pushed_at = scratch
+    potential = load(pushed, pushed_at[k]) if pushed_at[k] >= 0 else zeros()
+    pushed_at[k] = -1
+    first, end = levels.start[k], levels.start[k + 1]
+    for p in range(first, end):
+        potential += share[p, 0] * load(x, levels.of_slot[p])
+    store(x, levels.of_node[k], potential)
+    return int(end - first)

@@ -11,10 +11,12 @@ from otcore.solver.flows.blocks import (
     Supplies,
     count_blocks,
     find_levels,
+    group_starts,
     in_tasks,
     new_scratch,
     pack_supplies,
     push_up,
+    step_down,
 )
 from otcore.solver.flows.elimination import Elimination, Factor
 from otcore.solver.flows.kernels import compiled
@@ -46,9 +48,8 @@ class ByCommodity:
         self._supplies = pack_supplies(graph, graph.place[supplies.indices], columns, supplies.data)
         # A road's flow is known as soon as the potential at its earlier end is.
         earlier, later = np.minimum(graph.tail, graph.head), np.maximum(graph.tail, graph.head)
-        road_start = np.concatenate([[0], np.cumsum(np.bincount(earlier, minlength=graph.n))])
         roads = np.argsort(earlier, kind="stable")
-        self._roads = road_start, roads, self._levels.of_node[later[roads]]
+        self._roads = group_starts(earlier, graph.n), roads, self._levels.of_node[later[roads]]
 
     def squared_flows(self, factor: Factor) -> Floats:
         """Return ΣF² on each road."""
@@ -87,25 +88,20 @@ def _add_drops(
     drops: Floats,
     paid: Floats,
 ) -> None:
-    """Go down the tree, p[k] = s[k]/d + Σ π[j] p[j], and add up each road's drop Δ in potential.
+    """Solve each block, and add up the drop Δ = p[k] − p[j] along each road (k, j).
 
     With an empty `toll`, `drops` gains ΣΔ². With a toll for each road it gains Σ|Δ|, and each
     commodity's place in `paid` is set to Σ toll |Δ|.
     """
-    start, _, level, slot_level, _, _ = levels
-    x, pushed, pushed_at = scratch
+    x, level = scratch.x, levels.of_node
     road_start, roads, far_level = roads_by_node
     for block in blocks:
         push_up(levels, share, pivot, supplies, block, scratch)
         store(paid, block, zeros())
         for k in range(len(level) - 1, -1, -1):
-            potential = load(pushed, pushed_at[k]) if pushed_at[k] >= 0 else zeros()
-            pushed_at[k] = -1
-            for p in range(start[k], start[k + 1]):
-                potential += share[p, 0] * load(x, slot_level[p])
-            store(x, level[k], potential)
+            step_down(k, levels, share, scratch)
             for entry in range(road_start[k], road_start[k + 1]):
-                road, drop = roads[entry], potential - load(x, far_level[entry])
+                road, drop = roads[entry], load(x, level[k]) - load(x, far_level[entry])
                 if len(toll):
                     drops[road] += total(abs(drop))
                     store(paid, block, load(paid, block) + toll[road] * abs(drop))

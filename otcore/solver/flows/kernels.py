@@ -17,6 +17,7 @@ Index = NDArray[np.uint32]
 ONE = np.uint32(1)
 
 compiled = cached_njit(nogil=True, error_model="numpy")
+inlined = cached_njit(nogil=True, error_model="numpy", inline="always")
 vectorised = cached_njit(nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
 
 
