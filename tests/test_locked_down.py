@@ -8,9 +8,13 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
+
+from otcore.cli import main
+from otcore.sources import store
 
 ROOT = Path(__file__).parents[1]
 SOLVE = "solve denver --json --out map.png --out roads.gpkg"
@@ -63,3 +67,16 @@ def test_commands_run_without_a_warning_and_compile_only_once(machine, tmp_path)
 def test_kernels_compile_where_nothing_at_all_can_be_written(machine, tmp_path):
     done = python(machine, tmp_path, "-c", WITHOUT_TEMPORARY_FOLDER, machine["HOME"])
     assert done.stdout == "2\n"
+
+
+def test_a_user_with_no_home_at_all_gets_a_temporary_one(monkeypatch, tmp_path):
+    def unknown(user):
+        raise KeyError(user)
+
+    monkeypatch.setattr(pytest.importorskip("pwd"), "getpwuid", unknown)
+    monkeypatch.setattr(os, "environ", {})
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    assert store.list_downloads() == []
+    assert main(["solve", "delaunay:12"]) == 0
+    assert Path.home().parent == tmp_path
+    assert store.data_dir().is_relative_to(Path.home())

@@ -37,7 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if args.command is None:
         parser.print_help()
         return 0
-    _find_room_for_matplotlib()
+    _make_do_without_a_home()
     try:
         return import_module(f"otcore.cli.{args.command}").run(args)
     except OtcoreError as error:
@@ -51,10 +51,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
 
 
-def _find_room_for_matplotlib() -> None:
-    """Without a home to write to, it would warn, and index the fonts again at every start."""
+def _make_do_without_a_home() -> None:
+    """Point the libraries to a spare folder where the home folder is missing or locked."""
     from otcore._support.paths import spare_cache
 
     home = os.path.expanduser("~")  # noqa: PTH111 (Path.home raises where there is none)
-    if not os.access(home, os.W_OK) and (folder := spare_cache()):
+    if home == "~":  # a container's user may have none, and Streamlit then fails to start
+        os.environ["HOME"] = str(spare_cache() or "/")
+    elif not os.access(home, os.W_OK) and (folder := spare_cache()):
+        # Matplotlib would warn, and index the fonts again at every start.
         os.environ.setdefault("MPLCONFIGDIR", str(folder / "matplotlib"))

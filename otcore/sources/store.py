@@ -18,7 +18,7 @@ from typing import Any
 import platformdirs
 
 from otcore._support.arrays import digest
-from otcore._support.paths import write_atomically
+from otcore._support.paths import spare_cache, write_atomically
 from otcore.errors import InputError
 from otcore.network import Network
 from otcore.sources.network_json import network_from_dict, network_to_dict
@@ -56,7 +56,10 @@ def data_dir() -> Path:
     chosen = os.environ.get("OTCORE_DATA_DIR", "").strip()
     if chosen:
         return Path(os.path.expanduser(chosen))  # noqa: PTH111 (Path's raises on "~nobody")
-    return platformdirs.user_data_path("otcore", appauthor=False)
+    try:
+        return platformdirs.user_data_path("otcore", appauthor=False)
+    except RuntimeError:  # the user has no home folder
+        return spare_cache() or Path(os.devnull)
 
 
 def list_downloads() -> list[StoredDownload]:
