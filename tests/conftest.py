@@ -27,3 +27,16 @@ def private_data_dir(tmp_path, monkeypatch):
 
 def pytest_addoption(parser):
     parser.addoption("--otcore", help="an installed otcore command, for tests/browser/installed.py")
+    parser.addoption("--quick", action="store_true", help="a subset that takes under a minute")
+
+
+def pytest_collection_modifyitems(config, items):
+    """With --quick, keep the first case of each test that is not slow by its mark or its needs."""
+    if not config.getoption("--quick"):
+        return
+    first = {}
+    for item in items:
+        if not (item.get_closest_marker("slow") or {"browser", "shared"} & {*item.fixturenames}):
+            first.setdefault(item.nodeid.partition("[")[0], item)
+    config.hook.pytest_deselected(items=list(set(items) - set(first.values())))
+    items[:] = first.values()

@@ -134,8 +134,9 @@ def _paper_sweep(args: argparse.Namespace) -> Sweep:
 def _scenario_flags(args: argparse.Namespace) -> dict[str, Any]:
     """Return the scenario's flags that were given."""
     scenario_flags.add_arguments(parser := argparse.ArgumentParser())
-    flags = {name: getattr(args, name) for name in vars(parser.parse_args([]))}
-    return {name: value for name, value in flags.items() if value is not None}
+    defaults = vars(parser.parse_args([]))
+    flags = {name: getattr(args, name) for name in defaults}
+    return {name: value for name, value in flags.items() if value != defaults[name]}
 
 
 def _check_files(args: argparse.Namespace, output: Path) -> None:

@@ -48,6 +48,7 @@ def test_the_only_bridge_carries_every_trip_whatever_its_capacity(method):
 
 
 @pytest.mark.parametrize("seed", [None, 0])
+@pytest.mark.slow
 def test_fast_is_no_worse_than_the_dynamics_where_optima_are_local(seed):
     ratios = []
     for network in [random_network(40, 11), random_network(80, 12, 0.5), grid(7)]:

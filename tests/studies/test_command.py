@@ -95,6 +95,7 @@ def test_a_mistake_gets_one_line_and_leaves_no_file(words, message, capsys):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+@pytest.mark.slow
 def test_ctrl_c_then_kill_then_resuming_gives_the_uninterrupted_file():
     words = "delaunay:40 --vary budget-fraction --values 0.2:0.9:5 --beta 0.8 --random-hubs 40"
     path = Path("r.csv")
@@ -106,7 +107,12 @@ def test_ctrl_c_then_kill_then_resuming_gives_the_uninterrupted_file():
         before = rows()
         command = [sys.executable, "-m", "otcore", "sweep", *words.split(), "-o", "r.csv"]
         with subprocess.Popen(
-            [*command, "--workers", "2"], stderr=subprocess.PIPE, text=True, start_new_session=True
+            [*command, "--workers", "2"],
+            stderr=subprocess.PIPE,
+            text=True,
+            start_new_session=True,
+            # A job that a shell starts in the background inherits deafness to Ctrl-C.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         ) as process:
             while rows() < before + 3:
                 assert process.poll() is None, process.stderr.read()

@@ -26,6 +26,7 @@ def test_the_experiments_have_the_papers_sizes():
 
 
 @pytest.mark.parametrize("all_roads", [False, True])
+@pytest.mark.slow
 def test_fig_2_a_lower_capacity_evens_traffic_out_and_lengthens_routes(all_roads):
     study = run_sweep(figure_2(networks=4, betas=(0.6, 1.0, 1.8), all_roads=all_roads), workers=1)
     assert study.unconverged == 0

@@ -35,6 +35,7 @@ def workers_alive():
     return [child for child in children if "otcore.studies.worker" in " ".join(child.cmdline())]
 
 
+@pytest.mark.slow
 def test_every_core_is_used_and_a_killed_process_loses_no_run(serial, monkeypatch):
     """This process holds its first run until a child has solved six and been killed."""
     killed, by_child = threading.Event(), []
@@ -131,6 +132,7 @@ def loopback_cluster():
     return start
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_rows_and_gets_the_network_once(
     serial, loopback_cluster, monkeypatch
 ):
@@ -149,12 +151,14 @@ def test_a_cluster_gives_the_same_rows_and_gets_the_network_once(
             run_sweep(UNSOLVABLE, scheduler=dask.scheduler_address)
 
 
+@pytest.mark.slow
 def test_a_cluster_without_workers_says_so(loopback_cluster, monkeypatch):
     monkeypatch.setattr(cluster, "WORKER_SECONDS", 0.2)
     with loopback_cluster(0) as dask, pytest.raises(InputError, match="has no workers"):
         run_sweep(SWEEP, scheduler=dask.scheduler_address)
 
 
+@pytest.mark.slow
 def test_a_cluster_that_cannot_solve_says_what_to_install(loopback_cluster, monkeypatch):
     def broken(self, run):
         raise ModuleNotFoundError("No module named 'numba'")

@@ -41,6 +41,7 @@ def test_a_row_is_the_comparison_and_the_caption_says_what_was_set(settings, lin
     assert line in description.settings(study.sweep)
 
 
+@pytest.mark.slow
 def test_another_process_gets_them_too():
     both = sweep(new_roads=(LINK,), trip_limits=(LIMIT,))
     worker = Worker()
