@@ -22,6 +22,9 @@ from otcore.solver.flows.elimination import Elimination, Factor
 from otcore.solver.flows.kernels import compiled
 from otcore.solver.flows.lanes import BLOCK, load, store, total, zeros
 
+# What one call costs however small the network, in row operations.
+_OVERHEAD = 10_000
+
 
 def supply_matrix(
     n: int, origins: Ints, destinations: Ints, trips: Floats, commodity: Ints
@@ -34,7 +37,7 @@ def supply_matrix(
 
 def commodity_work(commodities: int, nodes: int, roads: int, fill: int) -> int:
     """Estimate the row operations of solving for every commodity."""
-    return count_blocks(commodities) * (fill + 2 * nodes + 2 * roads)
+    return _OVERHEAD + count_blocks(commodities) * (fill + 2 * nodes + 2 * roads)
 
 
 class ByCommodity:

@@ -11,9 +11,6 @@ from otcore.solver.flows.pattern import Tree, elimination_tree, minimum_degree, 
 
 # The time that one pair of a node's later neighbours takes, in row operations of a block solve.
 _ELIMINATION_PAIR, _RESISTANCE_PAIR = 0.5, 0.8
-# Demand links may take this multiple of the solves' time: only they keep full precision where
-# wide roads lie behind very narrow ones.
-_PREFERENCE = 2
 
 
 class Kirchhoff:
@@ -22,8 +19,8 @@ class Kirchhoff:
     Where trips go to few hubs, one factorisation serves all commodities. With S their supplies,
     SSᵀ is the Laplacian of some *demand links*: for one hub, a link of weight tripsᵢ² from each
     origin i to it. Add t times those links to the roads, and let R(t) be the effective
-    resistance; then Σᵢ (pⁱᵤ − pⁱᵥ)² = −dRᵤᵥ/dt at t = 0. Where the links would bring too much
-    fill, each commodity is solved.
+    resistance; then Σᵢ (pⁱᵤ − pⁱᵥ)² = −dRᵤᵥ/dt at t = 0. Where the links would bring more work
+    than they save, each commodity is solved.
     """
 
     def __init__(self, n: int, u: Ints, v: Ints, length: Floats, demand: Demand):
@@ -33,7 +30,7 @@ class Kirchhoff:
         )
         arriving = np.bincount(demand.destinations, demand.trips)
         hubs, place = np.flatnonzero(arriving), minimum_degree(n, u, v)
-        links = _links_if_affordable(place, u, v, hubs, supplies)
+        links = _links_if_quicker(place, u, v, hubs, supplies)
         self._solves: ByCommodity | None = None
         if links is None:
             self._graph = Elimination(n, u, v, np.array([arriving.argmax()]), place=place)
@@ -55,17 +52,17 @@ class Kirchhoff:
         return np.maximum(-factor.resistance_slopes(), 0.0) * conductance**2
 
 
-def _links_if_affordable(
+def _links_if_quicker(
     place: Ints, u: Ints, v: Ints, hubs: Ints, supplies: csc_array
 ) -> tuple[Ints, Ints, Floats] | None:
     """Return the ends of the roads and then of the demand links, and the links' weights.
 
-    Returns None if a step is much less work with a solve for each commodity.
+    Returns None if a step is less work with a solve for each commodity.
     """
     roads = elimination_tree(place, u, v)
     solves: float = commodity_work(supplies.shape[1], len(place), len(u), int(roads.degree.sum()))
     solves += _ELIMINATION_PAIR * _pairs(roads)
-    affordable_pairs = _PREFERENCE * solves / (_ELIMINATION_PAIR + _RESISTANCE_PAIR)
+    affordable_pairs = solves / (_ELIMINATION_PAIR + _RESISTANCE_PAIR)
     # The hubs become a clique, and so does each commodity. That alone may be too much.
     sizes = np.diff(supplies.indptr).astype(float)
     if max(len(hubs) ** 3 / 6, (sizes**2).sum() / 2) > affordable_pairs:

@@ -13,7 +13,8 @@ from tests.solver.flows.cases import KINDS, flows_to_60_digits, graph, some_dema
 
 @pytest.fixture(params=["demand links", "by commodity"])
 def each_method(request, monkeypatch):
-    monkeypatch.setattr(kirchhoff, "_PREFERENCE", np.inf if request.param == "demand links" else 0)
+    work = np.inf if request.param == "demand links" else -np.inf
+    monkeypatch.setattr(kirchhoff, "commodity_work", lambda *sizes: work)
 
 
 @pytest.mark.parametrize("kind", KINDS)
