@@ -6,22 +6,43 @@ import os
 import platform
 from pathlib import Path
 
-PARTS = ("solver", "loading", "slider", "classroom")
+# A part is a module's `run`, or after a dot another of its functions.
+PARTS = (
+    "solver.release",
+    "solver.sizes",
+    "solver.plain",
+    "solver.limits",
+    "loading",
+    "startup",
+    "slider",
+    "classroom",
+)
+SLOW_PARTS = ("solver.delaunay",)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
+    choices = (
+        f"{', '.join(PARTS)} (the default is all of those); solver, for its four tables; "
+        f"or {', '.join(SLOW_PARTS)}, which is slow"
+    )
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {choices}")
     parser.add_argument("--data", type=Path, default=Path(__file__).parents[2] / "shared" / "data")
     args = parser.parse_args()
-    if unknown := set(args.parts) - set(PARTS):
-        parser.error(f"there is no part {unknown.pop()}; choose from {', '.join(PARTS)}")
+    parts = []
+    for name in args.parts or PARTS:
+        found = [part for part in PARTS if name == part.partition(".")[0]]
+        if not found and name not in PARTS + SLOW_PARTS:
+            parser.error(f"there is no part {name}; choose from {choices}")
+        parts += found or [name]
     if not (args.data / "porto.osm.pbf").exists():
         parser.error(f"{args.data} has no porto.osm.pbf; name the folder of extracts with --data")
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
-    for part in args.parts or PARTS:
+    for part in parts:
         print(f"\n## {part}\n")
-        for line in importlib.import_module(f"benchmarks.{part}").run(args.data):
+        module, _, function = part.partition(".")
+        table = getattr(importlib.import_module(f"benchmarks.{module}"), function or "run")
+        for line in table(args.data):
             print(line, flush=True)
 
 

@@ -1,9 +1,12 @@
-"""A whole solve against one step of the plain method, and how time and memory grow."""
+"""Whole solves: beside the release, by size and β, against the plain method, and with limits."""
 
 import multiprocessing
 import os
+import subprocess
+import sys
+import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -11,35 +14,141 @@ from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_array, diags_array
-from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.sparse.linalg import splu
 
 import otcore
+from benchmarks import released, timed_solve
 from benchmarks.memory import peak_megabytes
-from otcore import Budget, Capacity, Demand, Network
+from benchmarks.problems import load_problem
+from otcore import Budget, Capacity, Network
 from otcore._support.text import number
-from otcore.dashboard.warm_up import warm_up
 
+ROUNDS = 3
+#: Work is not repeated once it has taken this long, on average for each piece.
+LONG_SECONDS = 3
+BETAS = (0.5, 1.0, 1.5)
+#: The β of the tables that have only one.
 BETA = 1.5
 PLAIN_COLUMNS = 256
-TARGETS = {"coquimbo": 5, "porto_alegre": 10, "porto": 50}
+
+CITIES = ("baltimore", "porto_alegre", "coquimbo", "porto")
+TRIP_TABLES = ("Chicago-Sketch", "manhattan, random pairs", "manhattan, full matrix")
+BESIDE_RELEASE = (
+    ("porto", 0.8, "under 0.4; aim 1.5 s"),
+    ("Chicago-Sketch", BETA, "aim 3 s"),
+    ("manhattan, random pairs", BETA, ""),
+)
+PLAIN_TARGETS = {"coquimbo": "1/5", "porto_alegre": "1/10", "porto": "1/50"}
 
 
-def run(data: Path) -> Iterator[str]:
-    yield from [
-        "| network | junctions | one plain step | whole solve | ratio (target) "
-        "| capacity | budget | both | peak memory |",
-        "|---|--:|--:|--:|--:|--:|--:|--:|--:|",
-    ]
+def release(data: Path) -> Iterator[str]:
+    """Time the release and today's code in turns, and compare their numbers."""
+    yield (
+        f"| problem | β | {released.RELEASE} | today | ratio | target "
+        "| largest difference in traffic | in an origin's distance |"
+    )
+    yield "|---|--:|--:|--:|--:|---|--:|--:|"
+    with released.checkout() as folder, tempfile.TemporaryDirectory() as scratch:
+        problem = Path(scratch) / "problem.npz"
+        for name, beta, target in BESIDE_RELEASE:
+            timed_solve.save_problem(problem, *load_problem(name, data), beta)
+            olds, news = [], []
+            for _ in range(ROUNDS):
+                olds.append(_solve_with(folder, problem))
+                news.append(_solve_with(released.ROOT, problem))
+            old, new = (min(runs, key=lambda run: run["seconds"]) for runs in (olds, news))
+            traffic = np.abs(new["traffic"] - old["traffic"]).max()
+            distance = np.abs(new["distance"] / old["distance"] - 1).max()
+            yield (
+                f"| {name} | {beta} | {old['seconds']:.2f} s | {new['seconds']:.2f} s "
+                f"| {new['seconds'] / old['seconds']:.2f} | {target} "
+                f"| {traffic:.0e} | {distance:.0e} |"
+            )
+
+
+def sizes(data: Path) -> Iterator[str]:
+    """Time a solve at each of `BETAS`, from a district to 200,000 junctions, and on trip tables."""
+    return _sizes_table([*CITIES, "porto, 5 hubs", "synthetic", *TRIP_TABLES], data)
+
+
+def delaunay(data: Path) -> Iterator[str]:
+    """Do the same on 200,000 junctions with three roads for each, twice as many as a city has."""
+    return _sizes_table(["delaunay"], data)
+
+
+def plain(data: Path) -> Iterator[str]:
+    """Set a whole solve against one step of the plain method."""
+    yield "| network | one plain step | whole solve | ratio | target |"
+    yield "|---|--:|--:|--:|--:|"
+    yield from _in_fresh_processes(_plain_row, CITIES, data)
+
+
+def limits(data: Path) -> Iterator[str]:
+    """Time constrained solves, as multiples of the unconstrained one."""
+    yield "| network | capacity | budget | both |"
+    yield "|---|--:|--:|--:|"
+    yield from _in_fresh_processes(_limits_row, CITIES, data)
+
+
+def _solve_with(code: Path, problem: Path) -> dict[str, Any]:
+    answer = problem.with_name("answer.npz")
+    command = [sys.executable, timed_solve.__file__, str(problem), str(answer)]
+    subprocess.run(command, cwd=code, env=released.environment(code), check=True)
+    with np.load(answer) as arrays:
+        return dict(arrays)
+
+
+def _sizes_table(names: Sequence[str], data: Path) -> Iterator[str]:
+    betas = " | ".join(f"β = {beta:g}" for beta in BETAS)
+    yield f"| problem | junctions | pairs | {betas} | peak memory |"
+    yield "|---|--:|--:|" + "--:|" * len(BETAS) + "--:|"
+    yield from _in_fresh_processes(_sizes_row, names, data)
+
+
+def _in_fresh_processes(
+    row: Callable[[str, Path], str], names: Sequence[str], data: Path
+) -> Iterator[str]:
+    """Measure each row in a process of its own, so that its peak memory is its own too."""
     # Threaded BLAS can slow the plain step tenfold, which would flatter the ratio.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    for name in ("baltimore", "porto_alegre", "coquimbo", "porto", "synthetic"):
-        # A fresh process for each, so that its peak memory is its own.
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            yield pool.submit(_row, name, data).result()
+    context = multiprocessing.get_context("spawn")
+    for name in names:
+        with ProcessPoolExecutor(1, context, initializer=timed_solve.compile_kernels) as pool:
+            yield pool.submit(row, name, data).result()
 
 
-def plain_step(network: Network, hub: int) -> float:
+def _sizes_row(name: str, data: Path) -> str:
+    network, demand = load_problem(name, data)
+    times = _best_times([partial(otcore.solve, network, demand, beta) for beta in BETAS])
+    cells = " | ".join(f"{seconds:.2f} s" for seconds in times)
+    return (
+        f"| {name} | {network.n_nodes:,} | {len(demand.trips):,} | {cells} "
+        f"| {peak_megabytes():,.0f} MB |"
+    )
+
+
+def _plain_row(name: str, data: Path) -> str:
+    network, demand = load_problem(name, data)
+    (whole,) = _best_times([partial(otcore.solve, network, demand, BETA)])
+    step = _plain_step(network, demand.destinations[0])
+    return (
+        f"| {name} | {number(step)} s | {whole:.2f} s | 1/{step / whole:.0f} "
+        f"| {PLAIN_TARGETS.get(name, '')} |"
+    )
+
+
+def _limits_row(name: str, data: Path) -> str:
+    solve = partial(otcore.solve, *load_problem(name, data), BETA)
+    free = solve()
+    size = free.conductivity
+    capacity = Capacity(np.percentile(size[size > 0], 90))
+    cases = [capacity], [Budget(size.sum() / 2)], [capacity, Budget((size**0.5).sum() / 2, 0.5)]
+    limited = [partial(solve, constraints=case, baseline=free) for case in cases]
+    whole, *times = _best_times([solve, *limited])
+    return f"| {name} | {' | '.join(f'{seconds / whole:.2f}×' for seconds in times)} |"
+
+
+def _plain_step(network: Network, hub: int) -> float:
     """Time one step with SciPy's `splu` and a right-hand side for each origin.
 
     Only `PLAIN_COLUMNS` origins are solved; their time is scaled up to all of them. The quicker
@@ -54,59 +163,23 @@ def plain_step(network: Network, hub: int) -> float:
 
     def step(**options: Any) -> float:
         factor = splu(laplacian, **options)
-        columns = _best(lambda: ((gradient @ factor.solve(supplies)) ** 2).sum(axis=1), 3)
+        (columns,) = _best_times([lambda: ((gradient @ factor.solve(supplies)) ** 2).sum(axis=1)])
         scaled = columns * (network.n_nodes - 1) / PLAIN_COLUMNS
-        return _best(lambda: splu(laplacian, **options), 2) + scaled
+        return _best_times([lambda: splu(laplacian, **options)])[0] + scaled
 
     symmetric = {"permc_spec": "MMD_AT_PLUS_A", "options": {"SymmetricMode": True}}
     return min(step(), step(diag_pivot_thresh=0, **symmetric))
 
 
-def synthetic_city(junctions: int) -> Network:
-    """Return a Delaunay network thinned to a city's 1.4 roads for each junction."""
-    full = otcore.delaunay(junctions)
-    tree = minimum_spanning_tree(full.adjacency).tocoo()
-    low, high = np.sort(np.array(tree.coords, np.int64), axis=0)
-    keep = np.isin(full.u * junctions + full.v, low * junctions + high)
-    keep |= np.random.default_rng(0).random(full.n_edges) < 0.2
-    return Network.from_edges(full.u[keep], full.v[keep], 10 * full.length[keep])
+def _best_times(pieces: Sequence[Callable[[], object]]) -> list[float]:
+    """Time the pieces in turns, so that a drift in the machine's speed touches all alike."""
+    rounds: list[list[float]] = []
+    while len(rounds) < ROUNDS and np.sum(rounds) < LONG_SECONDS * len(pieces):
+        rounds.append([_seconds(piece) for piece in pieces])
+    return np.min(rounds, axis=0).tolist()
 
 
-def _row(name: str, data: Path) -> str:
-    warm_up()
-    if name == "synthetic":
-        network = synthetic_city(200_000)
-    else:
-        network = otcore.load_network(name if name == "coquimbo" else data / f"{name}.osm.pbf")
-    hub = otcore.central_junction(network)
-    solve = partial(otcore.solve, network, Demand.to_hub(network, hub), BETA)
+def _seconds(work: Callable[[], object]) -> float:
     start = time.perf_counter()
-    free = solve()
-    whole = time.perf_counter() - start
-    size = free.conductivity
-    capacity = Capacity(np.percentile(size[size > 0], 90))
-    limits = [capacity], [Budget(size.sum() / 2)], [capacity, Budget((size**0.5).sum() / 2, 0.5)]
-    limited = ["–"] * len(limits)
-    if name != "synthetic":  # which takes a minute for each solve
-        runs = [solve, *(partial(solve, constraints=c, baseline=free) for c in limits)]
-        # In turns, so that a drift in the machine's speed touches all alike.
-        rounds = [[_best(each, 1) for each in runs] for _ in range(5)]
-        whole, *others = np.min(rounds, axis=0).tolist()
-        limited = [f"{seconds / whole:.2f}×" for seconds in others]
-    peak = peak_megabytes()
-    plain = plain_step(network, hub)
-    target = f" (1/{TARGETS[name]})" if name in TARGETS else ""
-    return (
-        f"| {name} | {network.n_nodes:,} | {number(plain)} s | {whole:.3g} s "
-        f"| 1/{plain / whole:.0f}{target} | {' | '.join(limited)} "
-        f"| {peak:.0f} MB |"
-    )
-
-
-def _best(work: Callable[[], object], repeats: int) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+    work()
+    return time.perf_counter() - start
