@@ -43,7 +43,7 @@ def _network(name: str, data: Path) -> Network:
     if name == "synthetic":
         return _thinned(otcore.delaunay(JUNCTIONS))
     if name == "Chicago-Sketch":
-        return otcore.load_network(data / "tntp" / name)
+        return otcore.load_network(data / "tntp" / name, crs="EPSG:26771")  # Illinois East, in feet
     is_sample = name in ("coquimbo", "manhattan")
     return otcore.load_network(name if is_sample else data / f"{name}.osm.pbf")
 
