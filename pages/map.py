@@ -9,6 +9,7 @@ from otcore.dashboard.map import (
     exports,
     headline,
     layout,
+    map_settings,
     map_view,
     places,
     play,
@@ -71,6 +72,8 @@ with page.map, errors_shown():
         with page.below:
             answer.below()
         with page.toolbar:
+            if result.network.lonlat is not None:
+                map_settings.menu(answer.picture)
             exports.menu(result, answer)
             toolbar.enter_projector()
     else:

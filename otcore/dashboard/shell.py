@@ -14,7 +14,6 @@ _PAGES = (
     ("studies", "Studies", "monitoring"),
     ("how_it_works", "How it works", "school"),
 )
-_SCRIPT = (ASSETS / "page.js").read_text("utf-8")
 
 
 def set_up() -> StreamlitPage:
@@ -36,7 +35,5 @@ def enter() -> None:
         st.rerun()
     screen.style("shell")
     screen.watch()
-    with st.container(key="script"):
-        st.html(f"<script>{_SCRIPT}</script>", unsafe_allow_javascript=True)
     state.workspace().record()
     url.write()

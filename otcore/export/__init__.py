@@ -10,13 +10,15 @@ from otcore.errors import InputError
 from otcore.export.canvas import FIGURE_TYPES, drawing, figure_bytes
 from otcore.export.caption import UNNAMED, describe
 from otcore.export.data import DATA_TYPES, data_bytes
-from otcore.export.extent import map_extent
-from otcore.export.figure import map_figure
+from otcore.export.figure import map_figure, maps_of
+from otcore.export.figure_map import Annotations
 from otcore.export.report import report_html
+from otcore.maps.camera import Camera
+from otcore.maps.overlay import Overlay, read_overlay
 from otcore.maps.picture import Picture
 from otcore.maps.views import draw, draw_between
 
-__all__ = ["EXPORT_TYPES", "export_bytes", "save"]
+__all__ = ["EXPORT_TYPES", "Camera", "export_bytes", "read_overlay", "save"]
 
 #: MIME type by extension.
 EXPORT_TYPES: dict[str, str] = {**FIGURE_TYPES, **DATA_TYPES, ".html": "text/html"}
@@ -30,22 +32,43 @@ def export_bytes(
     radius: float | None = None,
     title: str | None = None,
     against: tuple[str, Comparison] | None = None,
+    shape: str = "page",
+    camera: Camera | None = None,
+    labels: bool = True,
+    overlay: Overlay | None = None,
 ) -> bytes:
-    """Return a result as the content of a file of one of the `EXPORT_TYPES`.
+    """Return a result as the content of a file.
 
     The keywords shape figures and the report. Data files always hold every road of `result`.
 
     Parameters
     ----------
+    result
+        What `otcore.compare` returned.
+    extension
+        One of the `EXPORT_TYPES`, such as ".pdf".
     picture
         What the map shows, from `otcore.maps.views`. Default: both cases side by side.
     radius
-        Show this many metres around the hub, in place of the whole network.
+        Show this many metres around the hub, in place of the whole network or the `camera`.
     title
         The heading. Default: the network's title.
     against
-        For a `draw_between` picture, its first scenario, as (name, result). The metrics and
+        For a picture of two scenarios, the first, as (name, result). The metrics and
         parameters are then those of that scenario and of `result`.
+    shape
+        Of a figure: "page" (180 mm wide), "slide" (16:9), or "map" for only the map, its legend
+        and its credit.
+    camera
+        Show what this `Camera` shows, in place of the whole network.
+    labels
+        Whether to name the main streets.
+    overlay
+        Districts or sites to draw over the map, from `read_overlay`.
+
+    Returns
+    -------
+    The file's bytes.
     """
     kind = f".{extension.lower().removeprefix('.')}"
     if kind not in EXPORT_TYPES:
@@ -60,20 +83,17 @@ def export_bytes(
     if kind in DATA_TYPES:
         return data_bytes(result, kind)
 
-    if against and against[1].network.fingerprint != result.network.fingerprint:
+    if against and not _same_place(against[1], result):
         raise InputError(f"“{against[0]}” is on another network. Compare scenarios of one network.")
     if picture is None and against:
         picture = draw_between(against, (UNNAMED, result))
     picture = picture or draw(result, "side-by-side")
-    if len(picture.panels[0].layers[0].colour) != result.network.n_edges:
-        raise InputError("The picture shows another network. Draw it from this result.")
-    extent = map_extent(result, radius)
+    maps = maps_of(result, picture, radius, camera, Annotations(labels, overlay))
     caption = describe(result, picture, title, against)
     if kind == ".html":
-        return report_html(result, picture, caption, extent, against).encode()
+        return report_html(result, maps, caption, against).encode()
     with drawing():
-        figure = map_figure(result.network, picture, caption, extent)
-        return figure_bytes(figure, kind, title=caption.title)
+        return figure_bytes(map_figure(maps, caption, shape), kind, title=caption.title)
 
 
 def save(
@@ -84,15 +104,42 @@ def save(
     radius: float | None = None,
     title: str | None = None,
     against: tuple[str, Comparison] | None = None,
+    shape: str = "page",
+    camera: Camera | None = None,
+    labels: bool = True,
+    overlay: Overlay | None = None,
 ) -> None:
-    """Write `export_bytes` of the path's extension. A failure leaves an earlier file whole."""
+    """Write a result to a file. A failure leaves an earlier file of that name whole.
+
+    Parameters
+    ----------
+    result
+        What `otcore.compare` returned.
+    path
+        Where to write. Its extension, one of the `EXPORT_TYPES`, chooses the format.
+    picture, radius, title, against, shape, camera, labels, overlay
+        As in `export_bytes`.
+    """
     extension = Path(path).suffix.lower()
     if extension not in EXPORT_TYPES:
         raise _unknown(f"to {path}")
     data = export_bytes(
-        result, extension, picture=picture, radius=radius, title=title, against=against
+        result,
+        extension,
+        picture=picture,
+        radius=radius,
+        title=title,
+        against=against,
+        shape=shape,
+        camera=camera,
+        labels=labels,
+        overlay=overlay,
     )
     write_atomically(path, data)
+
+
+def _same_place(first: Comparison, second: Comparison) -> bool:
+    return first.loaded_network.fingerprint == second.loaded_network.fingerprint
 
 
 def _unknown(target: str) -> InputError:

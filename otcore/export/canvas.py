@@ -41,7 +41,7 @@ def drawing() -> Iterator[None]:
         yield
 
 
-def figure_bytes(figure: Figure, extension: str, *, title: str = "") -> bytes:
+def figure_bytes(figure: Figure, extension: str, *, title: str = "", dpi: int = DPI) -> bytes:
     """Return a figure as one of the `FIGURE_TYPES`. `title` goes into the file's properties."""
     if extension not in FIGURE_TYPES:
         raise InputError(
@@ -53,5 +53,5 @@ def figure_bytes(figure: Figure, extension: str, *, title: str = "") -> bytes:
         # Publishers ask for TrueType, which a fallback font may not be; Type 3 embeds any font.
         fallback = any(len(text.get_fontfamily()) > 1 for text in figure.findobj(Text))
         matplotlib.rcParams["pdf.fonttype"] = 3 if fallback else 42
-        figure.savefig(stream, format=extension[1:], dpi=DPI, metadata=metadata)
+        figure.savefig(stream, format=extension[1:], dpi=dpi, metadata=metadata)
     return stream.getvalue()

@@ -1,6 +1,6 @@
 """The part of the world that a map shows, laid flat in metres with north up."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyproj
@@ -11,6 +11,8 @@ from otcore._support.arrays import Floats
 from otcore._support.text import number
 from otcore.comparison import Comparison
 from otcore.errors import InputError
+from otcore.maps.camera import Camera
+from otcore.network import Network
 
 SMALLEST_RADIUS = 10.0
 _MARGIN = 0.025
@@ -18,11 +20,15 @@ _MARGIN = 0.025
 
 @dataclass(frozen=True)
 class Extent:
-    """A `window` on a `projection`. `note` is empty where it holds the whole network."""
+    """A `window` on a `projection`. `note` is empty where it holds the whole network.
+
+    `zoom` is that of the screen whose window this is, if any.
+    """
 
     projection: pyproj.Proj
     window: shapely.Geometry
     note: str = ""
+    zoom: float | None = None
 
     def flatten(self, lonlat: Floats) -> Floats:
         return np.column_stack(self.projection(*lonlat.T))
@@ -33,6 +39,10 @@ class Extent:
         return east - west, north - south
 
     @property
+    def latitude(self) -> float:
+        return float(self.projection(0, 0, inverse=True)[1])
+
+    @property
     def corners(self) -> list[list[float]]:
         """The south-west and north-east corners, as longitude and latitude."""
         west, south, east, north = self.window.bounds
@@ -40,18 +50,14 @@ class Extent:
         return np.transpose(lonlat).tolist()
 
 
-def map_extent(result: Comparison, radius: float | None = None) -> Extent:
-    """Return the whole network, or what lies within `radius` metres of its hubs."""
-    lonlat = result.network.shapes()[0]
-    # A mean taken in space is right across the date line too.
-    x, y, z = geo.to_cartesian(*result.network.positions().T).mean(axis=0)
-    lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]).tolist()
-    projection = pyproj.Proj(proj="aeqd", lon_0=lon, lat_0=lat, R=geo.EARTH_RADIUS)
-    points = np.column_stack(projection(*lonlat.T))
-    margin = _MARGIN * max(np.ptp(points, axis=0).max(), 1.0)
-    box = shapely.box(*points.min(axis=0) - margin, *points.max(axis=0) + margin)
-    whole = Extent(projection, box)
-    if radius is None or radius > np.hypot(*whole.size):
+def map_extent(
+    result: Comparison, radius: float | None = None, camera: Camera | None = None
+) -> Extent:
+    """Return what lies within `radius` metres of the hubs, or else what `camera` shows."""
+    if radius is None:
+        return seen_by(camera, result.network)
+    whole = seen_by(None, result.network)
+    if radius > np.hypot(*whole.size):
         return whole
     if radius < SMALLEST_RADIUS:
         raise InputError(
@@ -64,10 +70,40 @@ def map_extent(result: Comparison, radius: float | None = None) -> Extent:
         centres = [int(np.bincount(demand.destinations, demand.trips).argmax())]
     places = shapely.points(whole.flatten(result.network.positions()[centres]))
     circles = shapely.union_all(shapely.buffer(places, radius, quad_segs=48))
-    if shapely.contains_xy(circles, *points.T).all():
+    if _holds_all(Extent(whole.projection, circles), result.network):
         return whole
     note = f"The map shows {distance(radius)} around {name}; the numbers are for the whole network."
-    return Extent(projection, circles, note)
+    return Extent(whole.projection, circles, note)
+
+
+def seen_by(camera: Camera | None, network: Network) -> Extent:
+    """Return what a camera shows, or with none, the whole network."""
+    if camera is None:
+        # A mean taken in space is right across the date line too.
+        x, y, z = geo.to_cartesian(*network.positions().T).mean(axis=0)
+        projection = _centred_on(*np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+        points = np.column_stack(projection(*network.shapes()[0].T))
+        margin = _MARGIN * max(np.ptp(points, axis=0).max(), 1.0)
+        window = shapely.box(*points.min(axis=0) - margin, *points.max(axis=0) + margin)
+        return Extent(projection, window)
+    projection = _centred_on(camera.longitude, camera.latitude)
+    edges = np.column_stack(projection(*camera.edge_middles.T))
+    extent = Extent(
+        projection, shapely.box(*edges.min(axis=0), *edges.max(axis=0)), "", camera.zoom
+    )
+    if _holds_all(extent, network):
+        return extent
+    return replace(extent, note="The map shows part of the network; the numbers are for all of it.")
+
+
+def _centred_on(longitude: float, latitude: float) -> pyproj.Proj:
+    return pyproj.Proj(
+        proj="aeqd", lon_0=float(longitude), lat_0=float(latitude), R=geo.EARTH_RADIUS
+    )
+
+
+def _holds_all(extent: Extent, network: Network) -> bool:
+    return bool(shapely.contains_xy(extent.window, *extent.flatten(network.shapes()[0]).T).all())
 
 
 def distance(metres: float) -> str:

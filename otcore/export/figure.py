@@ -1,25 +1,35 @@
-"""A picture laid out as a finished figure, as wide as the text of an A4 or Letter page."""
+"""A picture laid out as a finished figure: for a page, for a slide, or the map alone."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from otcore.comparison import Comparison
+from otcore.errors import InputError
+from otcore.export.canvas import drawing, figure_bytes
 from otcore.export.caption import Caption
-from otcore.export.extent import Extent
-from otcore.export.figure_map import STRIP, Box, draw_panel, points_per_metre
+from otcore.export.extent import Extent, map_extent, seen_by
+from otcore.export.figure_map import STRIP, Annotations, Box, Placement, draw_panel
 from otcore.export.figure_notes import write_legend, write_metrics, write_parameters
 from otcore.export.sheet import Sheet
-from otcore.maps.picture import Picture
+from otcore.maps.camera import Camera
+from otcore.maps.overlay import COLOURS as OVERLAY_COLOURS
+from otcore.maps.picture import Key, Picture, Swatch
 from otcore.network import Network
 
-# All in points. The sheet is 180 mm wide.
+# All in points. A page's figure is 180 mm wide, as the text of an A4 or Letter page is.
 WIDTH, MARGIN, GAP = 510.24, 12.0, 12.0
 _ROOM = WIDTH - 2 * MARGIN
 _HEADING = 15.0
 _MAPS_HEIGHT, _LOWEST_MAP = 440.0, 70.0
 _SIDE_COLUMN, _TALL_MAP_HEIGHT = 225.0, 560.0
 _METRICS_WIDTH = 250.0
+# A slide is a multiple of 16 by 9 of this, which is a whole number of dots at 300 dpi.
+_SLIDE_STEP, _SLIDE_STEPS = 3.6, range(11, 30)
+_SLIDE_COLUMN = 212.0
+_SCREEN_DPI = 150
+SHAPES = {"page": "Page", "slide": "Slide", "map": "Map alone"}
 
 _READING = (
     "A lower Gini coefficient means more even traffic. "
@@ -28,64 +38,172 @@ _READING = (
 _SOURCE = "Model: Ibrahim, Muehlebach and De Bacco, Phys. Rev. Lett. 133, 057401 (2024)."
 
 
-def map_figure(network: Network, picture: Picture, caption: Caption, extent: Extent) -> Figure:
-    """Return the figure. Call this inside `canvas.drawing`."""
-    sheet = Sheet(WIDTH, picture.ground)
-    top = sheet.write(MARGIN, MARGIN, caption.title, _ROOM, size=14, bold=True, lines=3)
-    top = sheet.write(MARGIN, top, caption.subtitle, _ROOM, size=9.5, colour=sheet.soft, lines=3)
-    boxes = _arrange(len(picture.panels), extent, top + 8)
-    # Strokes shrink with the map, but not so far that a printer would lose the hairlines.
-    drawn = max(extent.size) * points_per_metre(extent, boxes[0])
-    pen = float(np.clip(drawn / 900, 0.42, 0.55))
-    for panel, box in zip(picture.panels, boxes, strict=True):
-        if len(boxes) > 1:
-            sheet.write(box.left, box.top - _HEADING, panel.title, box.width, size=9, bold=True)
-        draw_panel(sheet, box, network, panel, extent, pen)
+@dataclass(frozen=True)
+class Maps:
+    """A picture of a network, and how its maps are cut and annotated."""
 
-    last = boxes[-1]
+    network: Network
+    picture: Picture
+    extent: Extent
+    annotations: Annotations
+
+    @property
+    def count(self) -> int:
+        return len(self.picture.panels)
+
+    @property
+    def legend(self) -> tuple[Key, ...]:
+        overlay = self.annotations.overlay
+        if overlay is None:
+            return self.picture.legend
+        colour, only_sites = OVERLAY_COLOURS[self.picture.theme], not len(overlay.points)
+        swatch = Swatch(overlay.title, colour, 7 if only_sites else 1.5, dot=only_sites)
+        return (*self.picture.legend, Key("", (swatch,)))
+
+    def scale_in(self, boxes: list[Box]) -> float:
+        """Return the points for each metre."""
+        return Placement(self.extent, boxes[0]).points_per_metre
+
+    def pen_in(self, boxes: list[Box]) -> float:
+        """Strokes shrink with the map, but not so far that a printer would lose the hairlines."""
+        return float(np.clip(max(self.extent.size) * self.scale_in(boxes) / 900, 0.42, 0.55))
+
+    def box(self, top: float, width: float, highest: float) -> Box:
+        """Return a box at the left margin, of the extent's shape as far as the limits allow."""
+        across, down = self.extent.size
+        height = float(np.clip(width * down / across, _LOWEST_MAP, highest))
+        if self.extent.zoom is not None:
+            width = min(width, max(height * across / down, _LOWEST_MAP))
+        return Box(MARGIN, top + _HEADING * (self.count > 1), width, height)
+
+    def boxes(self, top: float, width: float, height: float) -> list[Box]:
+        """Fill a space with the maps: two stand side by side, unless stacking is much better."""
+        if self.count == 1:
+            return [self.box(top, width, height)]
+        half = self.box(top, (width - GAP) / 2, height - _HEADING)
+        wide = self.box(top, width, (height - STRIP - 2) / 2 - _HEADING)
+        beside = [half, replace(half, left=half.right + GAP)]
+        stacked = [wide, replace(wide, top=wide.bottom + STRIP + _HEADING + 2)]
+        return stacked if self.scale_in(stacked) > 1.25 * self.scale_in(beside) else beside
+
+    def draw(self, sheet: Sheet, boxes: list[Box]) -> None:
+        for panel, box in zip(self.picture.panels, boxes, strict=True):
+            if self.count > 1:
+                top = box.top - _HEADING
+                sheet.write(box.left, top, panel.title, box.width, size=9, bold=True, lines=1)
+            placement = Placement(self.extent, box)
+            draw_panel(sheet, placement, self.network, panel, self.annotations, self.pen_in(boxes))
+
+
+def maps_of(
+    result: Comparison,
+    picture: Picture,
+    radius: float | None,
+    camera: Camera | None,
+    annotations: Annotations,
+) -> Maps:
+    """Return the maps of a picture, which must be one of the result's network."""
+    drawn, loaded = picture.network or result.network, result.loaded_network
+    ground = picture.panels[0].layers[0]
+    same_roads = np.array_equal(drawn.u[: loaded.n_edges], loaded.u)
+    if not same_roads or drawn.node_ids != loaded.node_ids or len(ground.colour) > drawn.n_edges:
+        raise InputError("The picture shows another network. Draw it from this result.")
+    return Maps(drawn, picture, map_extent(result, radius, camera), annotations)
+
+
+def map_figure(maps: Maps, caption: Caption, shape: str = "page") -> Figure:
+    """Return the figure in one of `choices.SHAPES`. Call this inside `canvas.drawing`."""
+    if shape not in SHAPES:
+        raise InputError(f"The shape must be one of {', '.join(SHAPES)}, not {shape!r}.")
+    if shape == "map":
+        return _map_alone(maps)
+    return _slide(maps, caption) if shape == "slide" else _page(maps, caption)
+
+
+def still_png(
+    network: Network, picture: Picture, camera: Camera | None, annotations: Annotations
+) -> bytes:
+    """Return the map alone, for a screen that cannot draw the live one."""
+    with drawing():
+        maps = Maps(network, picture, seen_by(camera, network), annotations)
+        return figure_bytes(_map_alone(maps, highest=300), ".png", dpi=_SCREEN_DPI)
+
+
+def _page(maps: Maps, caption: Caption) -> Figure:
+    sheet = Sheet(WIDTH, maps.picture)
+    top = _write_title(sheet, caption) + 8
+    boxes = maps.boxes(top, _ROOM, _MAPS_HEIGHT)
+    if maps.count == 1:
+        # A tall network does better beside its notes than above them.
+        tall = maps.boxes(top, _ROOM - GAP - _SIDE_COLUMN, _TALL_MAP_HEIGHT)
+        if maps.scale_in(tall) > 0.9 * maps.scale_in(boxes):
+            boxes = tall
+    maps.draw(sheet, boxes)
+
+    last, pen = boxes[-1], maps.pen_in(boxes)
     if last.right < WIDTH - _SIDE_COLUMN:
         left, room = last.right + GAP, WIDTH - MARGIN - last.right - GAP
-        top = write_legend(sheet, left, last.top, room, picture.legend, pen)
+        top = write_legend(sheet, left, boxes[0].top, room, maps.legend, pen)
         top = write_metrics(sheet, left, top + 16, room, caption)
         top = write_parameters(sheet, left, top + 16, room, caption)
         top = max(top, last.bottom + STRIP)
     else:
-        top = write_legend(sheet, MARGIN, last.bottom + STRIP + 2, _ROOM, picture.legend, pen) + 3
+        top = write_legend(sheet, MARGIN, last.bottom + STRIP + 2, _ROOM, maps.legend, pen) + 3
         sheet.line([MARGIN, WIDTH - MARGIN], [top, top], sheet.rule)
         left = MARGIN + _METRICS_WIDTH + 1.5 * GAP
         top = max(
             write_metrics(sheet, MARGIN, top + 7, _METRICS_WIDTH, caption),
             write_parameters(sheet, left, top + 7, WIDTH - MARGIN - left, caption),
         )
-    return sheet.finish(_write_foot(sheet, top + 5, caption, extent) + MARGIN - 2)
+    return sheet.finish(_write_foot(sheet, top + 5, caption, maps.extent) + MARGIN - 2)
 
 
-def _arrange(count: int, extent: Extent, top: float) -> list[Box]:
-    """Return the maps' boxes, in whichever arrangement suits the extent's shape."""
-    shape = extent.size[1] / extent.size[0]
+def _slide(maps: Maps, caption: Caption) -> Figure:
+    """Lay out 16 by 9, on a larger sheet, and so in smaller type, if the text needs it."""
+    for steps in _SLIDE_STEPS:
+        width, height = 16 * steps * _SLIDE_STEP, 9 * steps * _SLIDE_STEP
+        sheet = Sheet(width, maps.picture)
+        top = _write_title(sheet, caption) + 6
+        foot = height - MARGIN - _write_foot(Sheet(width, maps.picture), 0, caption, maps.extent)
+        left, room = width - MARGIN - _SLIDE_COLUMN, _SLIDE_COLUMN
+        boxes = maps.boxes(top, left - MARGIN - 1.5 * GAP, foot - top - STRIP)
+        top = write_legend(sheet, left, top, room, maps.legend, maps.pen_in(boxes))
+        top = write_metrics(sheet, left, top + 10, room, caption)
+        if write_parameters(sheet, left, top + 10, room, caption) < foot:
+            break
+    maps.draw(sheet, boxes)
+    _write_foot(sheet, foot, caption, maps.extent)
+    return sheet.finish(height)
 
-    def box(width: float, highest: float) -> Box:
-        height = float(np.clip(width * shape, _LOWEST_MAP, highest))
-        return Box(MARGIN, top + _HEADING * (count > 1), width, height)
 
-    if count == 1:
-        options = [[box(_ROOM, _MAPS_HEIGHT)], [box(_ROOM - GAP - _SIDE_COLUMN, _TALL_MAP_HEIGHT)]]
-    else:
-        half = box((_ROOM - GAP) / 2, _MAPS_HEIGHT)
-        wide = box(_ROOM, (_MAPS_HEIGHT - STRIP) / 2)
-        options = [
-            [half, replace(half, left=half.right + GAP)],
-            [wide, replace(wide, top=wide.bottom + STRIP + _HEADING + 2)],
-        ]
-    # The second of each pair must earn its place: it is the less familiar, and the longer.
-    usual, other = (points_per_metre(extent, boxes[0]) for boxes in options)
-    return options[other > (0.9 if count == 1 else 1.25) * usual]
+def _map_alone(maps: Maps, highest: float = _TALL_MAP_HEIGHT) -> Figure:
+    sheet = Sheet(WIDTH, maps.picture)
+    boxes = maps.boxes(MARGIN, _ROOM, highest)
+    maps.draw(sheet, boxes)
+    top = boxes[-1].bottom + STRIP + 2
+    top = write_legend(sheet, MARGIN, top, _ROOM, maps.legend, maps.pen_in(boxes))
+    return sheet.finish(_write_small_print(sheet, top + 2, _credit(maps.network.credit)) + MARGIN)
+
+
+def _write_title(sheet: Sheet, caption: Caption) -> float:
+    room = sheet.width - 2 * MARGIN
+    top = sheet.write(MARGIN, MARGIN, caption.title, room, size=14, bold=True, lines=3)
+    return sheet.write(MARGIN, top, caption.subtitle, room, size=9.5, colour=sheet.soft, lines=3)
 
 
 def _write_foot(sheet: Sheet, top: float, caption: Caption, extent: Extent) -> float:
+    room = sheet.width - 2 * MARGIN
     for caution in caption.cautions:
-        top = sheet.write(MARGIN, top, f"Caution: {caution}", _ROOM, colour=sheet.alert) + 2
-    credit = f"Map data: {caption.credit}. " if caption.credit else ""
-    for line in (extent.note, _READING, credit + _SOURCE):
-        top = sheet.write(MARGIN, top, line, _ROOM, size=6.5, colour=sheet.soft)
-    return sheet.write(MARGIN, top, sheet.font_note(), _ROOM, size=6.5, colour=sheet.alert)
+        top = sheet.write(MARGIN, top, f"Caution: {caution}", room, colour=sheet.alert) + 2
+    return _write_small_print(sheet, top, extent.note, _READING, _credit(caption.credit) + _SOURCE)
+
+
+def _write_small_print(sheet: Sheet, top: float, *lines: str) -> float:
+    room = sheet.width - 2 * MARGIN
+    for line in lines:
+        top = sheet.write(MARGIN, top, line, room, size=6.5, colour=sheet.soft)
+    return sheet.write(MARGIN, top, sheet.font_note(), room, size=6.5, colour=sheet.alert)
+
+
+def _credit(whom: str) -> str:
+    return f"Map data: {whom}. " if whom else ""

@@ -2,16 +2,22 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
-from matplotlib.collections import Collection, PathCollection
+from matplotlib.collections import Collection, LineCollection, PatchCollection, PathCollection
 from matplotlib.patches import PathPatch, Polygon, Rectangle
 from matplotlib.path import Path
 
+from otcore._support import geo
 from otcore._support.arrays import Bools, Floats
 from otcore.export.extent import Extent, distance
-from otcore.export.sheet import Sheet
+from otcore.export.sheet import Colour, Sheet, shade, text_width
+from otcore.maps import mercator
+from otcore.maps.labels import FONT_SIZE, LIFT, Labels, street_labels
+from otcore.maps.overlay import COLOURS as OVERLAY_COLOURS
+from otcore.maps.overlay import Overlay
 from otcore.maps.picture import Dots, Panel, Strokes
 from otcore.network import Network
 
@@ -20,6 +26,8 @@ STRIP = 24.0
 
 # Agg refuses a single path with very many points.
 _ROADS_PER_PATH = 1000
+# Of names on the map, in points.
+_SMALLEST_FONT, _USUAL_FONT, _LARGEST_FONT = 5.0, 6.0, 8.0
 
 
 @dataclass(frozen=True)
@@ -38,46 +46,118 @@ class Box:
         return self.top + self.height
 
 
-def points_per_metre(extent: Extent, box: Box) -> float:
-    return min(box.width / extent.size[0], box.height / extent.size[1])
+@dataclass(frozen=True)
+class Annotations:
+    """What is written over the traffic: the streets' names, if `labels`, and an `overlay`."""
+
+    labels: bool = True
+    overlay: Overlay | None = None
+
+
+@dataclass(frozen=True)
+class Placement:
+    """An extent, centred in a box."""
+
+    extent: Extent
+    box: Box
+
+    @property
+    def points_per_metre(self) -> float:
+        across, down = self.extent.size
+        return min(self.box.width / across, self.box.height / down)
+
+    @cached_property
+    def window(self) -> shapely.Geometry:
+        window = shapely.transform(self.extent.window, self._of_metres)
+        shapely.prepare(window)
+        return window
+
+    @cached_property
+    def edge(self) -> Path:
+        rings = shapely.get_rings(shapely.get_parts(self.window))
+        paths = (Path(shapely.get_coordinates(ring), closed=True) for ring in rings)
+        return Path.make_compound_path(*paths)
+
+    def of(self, lonlat: Floats) -> Floats:
+        """Return where places fall on the sheet."""
+        return self._of_metres(self.extent.flatten(lonlat))
+
+    def _of_metres(self, metres: Floats) -> Floats:
+        middle = np.reshape(self.extent.window.bounds, (2, 2)).mean(axis=0)
+        centre = self.box.left + self.box.width / 2, self.box.top + self.box.height / 2
+        return (metres - middle) * (self.points_per_metre, -self.points_per_metre) + centre
 
 
 def draw_panel(
-    sheet: Sheet, box: Box, network: Network, panel: Panel, extent: Extent, pen: float
+    sheet: Sheet,
+    placement: Placement,
+    network: Network,
+    panel: Panel,
+    annotations: Annotations,
+    pen: float,
 ) -> None:
-    """Centre the extent in a box. `pen` is the points for each of the picture's pixels."""
-    zoom = points_per_metre(extent, box)
-    middle = np.reshape(extent.window.bounds, (2, 2)).mean(axis=0)
-    centre = box.left + box.width / 2, box.top + box.height / 2
-
-    def place(metres: Floats) -> Floats:
-        return (metres - middle) * (zoom, -zoom) + centre
-
+    """Draw a map. `pen` is the points for each of the picture's pixels."""
     lonlat, offsets = network.shapes()
-    points, junctions = place(extent.flatten(lonlat)), place(extent.flatten(network.positions()))
-    window = shapely.transform(extent.window, place)
-    shapely.prepare(window)
+    points, junctions = placement.of(lonlat), placement.of(network.positions())
     road_of_point = np.repeat(np.arange(network.n_edges), np.diff(offsets))
-    shown = shapely.intersects(window, shapely.linestrings(points, indices=road_of_point))
-    rings = shapely.get_rings(shapely.get_parts(window))
-    edge = Path.make_compound_path(*(Path(shapely.get_coordinates(r), closed=True) for r in rings))
+    shown = shapely.intersects(placement.window, shapely.linestrings(points, indices=road_of_point))
     shapes = np.split(points, offsets[1:-1])
+    extent, box = placement.extent, placement.box
+    is_cut = bool(extent.note) or extent.zoom is not None
     for layer in panel.layers:
         if isinstance(layer, Strokes):
             artist = sheet.add(_strokes(layer, shapes, shown, pen))
-            if extent.note:
-                artist.set_clip_path(edge, sheet.transform)
+            if is_cut:
+                artist.set_clip_path(placement.edge, sheet.transform)
         else:
-            inside = shapely.contains_xy(window, *junctions[layer.nodes].T)
+            inside = shapely.contains_xy(placement.window, *junctions[layer.nodes].T)
             artist = sheet.add(_dots(sheet, layer, junctions, inside, pen))
         artist.set_gid(f"{layer.name}-{len(sheet.figure.artists)}")
-    if extent.note:
-        sheet.add(PathPatch(edge, fill=False, edgecolor=sheet.rule, linewidth=0.6))
+    if annotations.labels:
+        _write_labels(sheet, placement, street_labels(network), sheet.ink)
+    if annotations.overlay:
+        _draw_overlay(sheet, placement, annotations.overlay, pen)
+    if is_cut:
+        sheet.add(PathPatch(placement.edge, fill=False, edgecolor=sheet.rule, linewidth=0.6))
     else:
         size = box.width, box.height
         sheet.add(Rectangle((box.left, box.top), *size, fill=False, ec=sheet.rule, lw=0.5))
-    _scale_bar(sheet, box, zoom)
+    _scale_bar(sheet, box, placement.points_per_metre)
     _north_arrow(sheet, box.right - 4, box.bottom + 6)
+
+
+def _draw_overlay(sheet: Sheet, placement: Placement, overlay: Overlay, pen: float) -> None:
+    colour = shade(OVERLAY_COLOURS[sheet.theme])
+    lines = np.split(placement.of(overlay.points), overlay.offsets[1:])[:-1]
+    outlines = LineCollection(lines, colors=[colour], linewidths=1.3 * pen, gid="overlay")
+    side = 7 * pen
+    squares = [Rectangle(site - side / 2, side, side) for site in placement.of(overlay.sites)]
+    sites = PatchCollection(squares, facecolors=[colour], edgecolors=[sheet.ground], linewidths=pen)
+    for artist in (outlines, sites):
+        sheet.add(artist).set_clip_path(placement.edge, sheet.transform)
+    _write_labels(sheet, placement, overlay.labels, colour, bold=True)
+
+
+def _write_labels(
+    sheet: Sheet, placement: Placement, labels: Labels, colour: Colour, *, bold: bool = False
+) -> None:
+    """Write the names that the screen shows, or fewer if they would be too small to read."""
+    extent = placement.extent
+    world = 360 * geo.metres_per_degree(extent.latitude)[0] * placement.points_per_metre
+    size_at_zoom_0 = FONT_SIZE * world / mercator.WORLD
+    wanted = _USUAL_FONT if extent.zoom is None else size_at_zoom_0 / 2**extent.zoom
+    zoom = math.log2(size_at_zoom_0 / max(wanted, _SMALLEST_FONT))
+    size = float(np.clip(wanted, _SMALLEST_FONT, _LARGEST_FONT))
+
+    places = placement.of(labels.lonlat)
+    inner = shapely.buffer(placement.window, -size)
+    for index in np.flatnonzero((labels.zoom <= zoom) & shapely.contains_xy(inner, *places.T)):
+        text, angle = labels.texts[index], float(labels.angle[index])
+        along = np.array([math.cos(math.radians(angle)), -math.sin(math.radians(angle))])
+        reach = along * text_width(text, size, bold) / 2
+        if inner.contains(shapely.LineString([places[index] - reach, places[index] + reach])):
+            x, y = places[index] + np.array([along[1], -along[0]]) * LIFT * size / FONT_SIZE
+            sheet.label(x, y, text, angle, size=size, colour=colour, bold=bold)
 
 
 def _strokes(layer: Strokes, shapes: list[Floats], shown: Bools, pen: float) -> Collection:

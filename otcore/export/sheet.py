@@ -7,11 +7,13 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import Stroke
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 
 from otcore.export.text import font_note, literal, printable
+from otcore.maps.picture import Picture
 
 Colour = tuple[float, float, float] | str
 AnyArtist = TypeVar("AnyArtist", bound=Artist)
@@ -23,9 +25,9 @@ LEADING = 1.4
 class Sheet:
     """Takes its height last, in `finish`, so that long text lengthens it and never overlaps."""
 
-    def __init__(self, width: float, ground: Sequence[int]):
-        dark = sum(ground) <= 384
-        self.width, self.ground = width, shade(ground)
+    def __init__(self, width: float, picture: Picture):
+        self.width, self.ground, self.theme = width, shade(picture.ground), picture.theme
+        dark = self.theme == "dark"
         self.ink, self.soft = ("#f0f2f6", "#aab1bc") if dark else ("#1c1f26", "#565d68")
         self.rule, self.alert = ("#454b56", "#ffb066") if dark else ("#c6cad0", "#a03c00")
         self.figure = Figure(facecolor=self.ground)
@@ -73,6 +75,28 @@ class Sheet:
             self.add(artist)
             top += LEADING * size
         return top
+
+    def label(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        angle: float,
+        *,
+        size: float,
+        colour: Colour,
+        bold: bool,
+    ) -> None:
+        """Write a name on a map, centred on a point, with a rim of the ground around it."""
+        self._written.append(text)
+        row = printable(text)
+        style = literal(row)
+        style.update(fontsize=size, fontweight="bold" if bold else "normal")
+        style.update(ha="center", va="center", rotation=angle, rotation_mode="anchor")
+        rim = Stroke(linewidth=0.28 * size, foreground=self.ground, joinstyle="round", alpha=0.7)
+        # Two artists, because a rim turns letters into shapes, which a PDF cannot search.
+        self.add(Text(x, y, row, color=self.ground, path_effects=[rim], **style))
+        self.add(Text(x, y, row, color=colour, **style))
 
     def font_note(self) -> str:
         """Say if any text so far has characters that could not be printed."""

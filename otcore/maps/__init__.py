@@ -1,1 +1,1 @@
-"""What a map shows (`views`), in terms that the screen (`deck`) and a printed figure share."""
+"""What a map shows (`views`), in terms that the screen (`browser`) and a printed figure share."""

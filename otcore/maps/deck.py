@@ -1,143 +1,118 @@
-"""A panel as deck.gl layers, and layers as a pydeck map."""
+"""A picture in pydeck's terms: the kinds of layer that draw it, and a plain deck for a notebook."""
 
 import json
 import math
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pydeck
+from pydeck.types import String
 
-from otcore.maps import rows
-from otcore.maps.picture import Dots, Panel, Strokes
+from otcore._support.text import number
+from otcore.hubs import junction_labels
+from otcore.maps import basemaps, mercator
+from otcore.maps.picture import Dots, Panel, Picture, Strokes
 from otcore.network import Network
+from otcore.roads import road_label
 
-#: A row that the pointer can find has a name `n`, lines of text `t`, and its number `i`.
-TOOLTIP = {
-    "html": "<b>{n}</b><br/>{t}",
-    "style": {"whiteSpace": "pre-line", "fontSize": "13px", "borderRadius": "6px", "color": "#fff"},
+RING_WIDTH = 2.5
+
+_PIXELS = String("pixels")
+_LINES = {"type": "LineLayer", "width_units": _PIXELS}
+_PATHS = {"type": "PathLayer", "width_units": _PIXELS, "cap_rounded": True, "joint_rounded": True}
+_DISCS = {
+    "type": "ScatterplotLayer",
+    "radius_units": _PIXELS,
+    "line_width_units": _PIXELS,
+    "get_line_width": RING_WIDTH,
 }
-PATHS = {
-    "@@type": "PathLayer",
-    "getPath": "@@=p",
-    "getWidth": "@@=w",
-    "getColor": "@@=c",
-    "positionFormat": "XY",
-    "widthUnits": "pixels",
-    "capRounded": True,
-    "jointRounded": True,
-}
-DISCS = {
-    "@@type": "ScatterplotLayer",
-    "getPosition": "@@=p",
-    "getRadius": "@@=r",
-    "getFillColor": "@@=c",
-    "radiusUnits": "pixels",
-}
-
-#: Turns a layer's id and rows into JSON text for its ``data``: the rows, or their URL.
-Deliver = Callable[[str, str], str]
+_NOTEBOOK_SIZE = (700, 500)
 
 
-@dataclass(frozen=True)
-class Layer:
-    """deck.gl settings, and rows as JSON text in which no ``<`` stands unescaped."""
-
-    settings: dict[str, Any]
-    rows: str
-
-    @classmethod
-    def of(cls, name: str, settings: dict[str, Any], each_row: Iterable[str]) -> "Layer":
-        return cls(settings | {"id": name}, f"[{','.join(each_row)}]")
+@cache
+def layer_kinds() -> dict[str, dict[str, Any]]:
+    """Return the layers, as pydeck describes them, that the map's script fills with data."""
+    kinds = {"lines": _LINES, "paths": _PATHS, "discs": _DISCS}
+    return {
+        name: json.loads(pydeck.Layer(id=name, **settings).to_json())
+        for name, settings in kinds.items()
+    }
 
 
-class Map(pydeck.Deck):
-    """A deck whose layers are already serialised. `basemap` is "light", "dark" or None."""
-
-    def __init__(
-        self,
-        layers: Sequence[Layer],
-        view: dict[str, float],
-        basemap: str | None = None,
-        deliver: Deliver | None = None,
-    ):
-        style = {"map_style": basemap} if basemap else {"map_provider": None}
-        super().__init__(initial_view_state=pydeck.ViewState(**view), tooltip=TOOLTIP, **style)
-        parts = []
-        for layer in layers:
-            data = deliver(layer.settings["id"], layer.rows) if deliver else layer.rows
-            parts.append(f'{json.dumps(layer.settings)[:-1]},"data":{data}}}')
-        frame = json.loads(super().to_json())
-        frame.pop("layers", None)
-        self.__dict__["_text"] = f'{json.dumps(frame)[:-1]},"layers":[{",".join(parts)}]}}'
-
-    def to_json(self) -> str:
-        return self.__dict__["_text"]
-
-
-def panel_layers(network: Network, panel: Panel, ground: tuple[int, ...]) -> list[Layer]:
-    """Return one layer for each of a panel's, with tooltips on the very shapes that are drawn."""
-    return [
+def plain_deck(network: Network, picture: Picture) -> pydeck.Deck:
+    """Return a picture of one panel as an ordinary deck, with a row for each road or junction."""
+    (panel,) = picture.panels
+    network = picture.network or network
+    layers = [
         _paths(network, layer, panel)
         if isinstance(layer, Strokes)
-        else discs(network, layer, ground)
+        else _discs(network, layer, picture.ground)
         for layer in panel.layers
     ]
-
-
-def discs(network: Network, layer: Dots, ground: tuple[int, ...]) -> Layer:
-    kept, tips = rows.pieces(network), layer.tips or [""] * len(layer.nodes)
-    columns = layer.nodes.tolist(), layer.radius.tolist(), layer.colour.tolist(), tips
-    ring = {
-        "stroked": True,
-        "lineWidthUnits": "pixels",
-        "getLineWidth": 2.5,
-        "getLineColor": ground,
-    }
-    return Layer.of(
-        layer.name,
-        DISCS | {"pickable": True} | (ring if layer.ringed else {}),
-        (
-            f'{kept.named_junctions[node]},"p":{kept.places[node]},"r":{radius:.1f},'
-            f'"c":{colour},"t":{rows.text(tip)}}}'
-            for node, radius, colour, tip in zip(*columns, strict=True)
-        ),
+    style = None if network.synthetic else basemaps.style_url(picture.theme)
+    return pydeck.Deck(
+        layers,
+        initial_view_state=_whole(network),
+        map_provider="maplibre" if style else None,
+        map_style=style,
+        tooltip={"text": "{name}\n{numbers}"},
     )
 
 
-def stroke_styles(layer: Strokes) -> list[str]:
-    """Return the end of each stroke's row, formatting each distinct style once."""
-    code = (layer.width * 10).round().astype(np.int64) << 24 | layer.colour @ (1 << 16, 1 << 8, 1)
-    distinct, which = np.unique(code, return_inverse=True)
-    styles = [
-        f',"w":{(x >> 24) / 10},"c":[{x >> 16 & 255},{x >> 8 & 255},{x & 255}]}}'
-        for x in distinct.tolist()
+def _paths(network: Network, layer: Strokes, panel: Panel) -> pydeck.Layer:
+    points, offsets = network.shapes()
+    rows = [
+        {
+            "road": road,
+            "name": _inert(road_label(network, road)),
+            "numbers": _inert(_numbers(panel, road)),
+            "path": points[offsets[road] : offsets[road + 1]].round(6).tolist(),
+            "width": width,
+            "colour": colour,
+        }
+        for road, width, colour in zip(
+            layer.roads.tolist(), layer.width.round(2).tolist(), layer.colour.tolist(), strict=True
+        )
     ]
-    return [styles[index] for index in which.tolist()]
+    columns = {"get_path": "path", "get_width": "width", "get_color": "colour"}
+    return pydeck.Layer(data=rows, id=layer.name, pickable=True, **_PATHS, **columns)
 
 
-def fitted_view(network: Network, width: float, height: float) -> dict[str, float]:
-    """Return the camera that shows a whole network on a map of that many pixels."""
-    lon, lat = network.positions().T
-    north = np.degrees(np.arcsinh(np.tan(np.radians(np.clip(lat, -85, 85)))))
-    fit = min(width / max(np.ptp(lon), 1e-4), height / max(np.ptp(north), 1e-4))
-    middle = math.radians((north.min() + north.max()) / 2)
-    return {
-        "longitude": float(lon.min() + lon.max()) / 2,
-        "latitude": math.degrees(math.atan(math.sinh(middle))),
-        "zoom": min(math.log2(0.94 * fit * 360 / 512), 18),
-    }
+def _discs(network: Network, layer: Dots, ground: tuple[int, ...]) -> pydeck.Layer:
+    names = junction_labels(network)
+    rows = [
+        {
+            "junction": node,
+            "name": _inert(names[node]),
+            "numbers": _inert(layer.tips[row]) if layer.tips else "",
+            "position": network.positions()[node].tolist(),
+            "radius": float(layer.radius[row]),
+            "colour": layer.colour[row].tolist(),
+        }
+        for row, node in enumerate(layer.nodes.tolist())
+    ]
+    columns = {"get_position": "position", "get_radius": "radius", "get_fill_color": "colour"}
+    ring = {"stroked": layer.ringed, "get_line_color": list(ground)}
+    return pydeck.Layer(data=rows, id=layer.name, pickable=True, **_DISCS, **columns, **ring)
 
 
-def _paths(network: Network, layer: Strokes, panel: Panel) -> Layer:
-    kept = rows.pieces(network)
-    columns = layer.roads.tolist(), rows.tips(panel, layer.roads), stroke_styles(layer)
-    return Layer.of(
-        layer.name,
-        PATHS | {"pickable": True},
-        (
-            f'{kept.named_roads[road]},"p":{kept.paths[road]},"t":{tip}{style}'
-            for road, tip, style in zip(*columns, strict=True)
-        ),
-    )
+def _numbers(panel: Panel, road: int) -> str:
+    known = [(label, values[road]) for label, values in panel.tips if not math.isnan(values[road])]
+    return "\n".join(f"{label}: {number(round(value, 3))}" for label, value in known)
+
+
+def _inert(text: str) -> str:
+    """Break, with a word joiner that does not show, what pydeck's page would run or fill in."""
+    for active in "<{$@":
+        text = text.replace(active, f"{active}\u2060")
+    return text
+
+
+def _whole(network: Network) -> pydeck.ViewState:
+    lonlat = network.positions()
+    flat = mercator.flatten(lonlat, lonlat[0, 0])
+    low, high = flat.min(axis=0), flat.max(axis=0)
+    longitude, latitude = mercator.to_lonlat((low + high) / 2)[0].tolist()
+    scale = 0.94 * (_NOTEBOOK_SIZE / np.maximum(high - low, 1e-3)).min()
+    return pydeck.ViewState(longitude=longitude, latitude=latitude, zoom=math.log2(scale))

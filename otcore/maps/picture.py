@@ -80,6 +80,11 @@ class Picture:
     network: Network | None = None
     top: float | None = None
 
+    @property
+    def theme(self) -> str:
+        """Whether the ground is "light" or "dark"."""
+        return "light" if sum(self.ground) > 384 else "dark"
+
 
 def strokes(name: str, roads: ArrayLike, width: ArrayLike, colour: ArrayLike) -> Strokes:
     """Return strokes with the widest on top. One width or colour serves for all."""

@@ -41,7 +41,7 @@ class BareTab:
                 self._sliders[element.slider.id.rpartition("-")[2]] = element.slider.id
             elif kind == "metric":
                 self.metrics.append(element.metric.body)
-            elif kind == "deck_gl_json_chart":
+            elif kind == "deck_gl_json_chart":  # the map of release b33e671, for the benchmark
                 files |= set(re.findall(r'"\.(/media/[^"]+)"', element.deck_gl_json_chart.json))
             elif reply.HasField("script_finished") and self.metrics:
                 break

@@ -24,11 +24,30 @@ FLAGS = [
     "--disable-quic",
     "--no-first-run",
     "--enable-unsafe-swiftshader",
-    # The browser can resolve no name, so a basemap is never fetched.
+    # The browser can resolve no name, so it can reach no outside host.
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     "--no-proxy-server",
 ]
 PATIENCE = 60_000  # ms; only a failing test waits this long
+
+_ON_SCREEN = """({trafficMap: map}, [road, junction, side]) => {
+  const {points, offsets} = map.roads;
+  const k = road === null ? 0 : Math.floor((offsets[road] + offsets[road + 1] - 2) / 2);
+  const middle = [0, 1].map((axis) => (points[2 * k + axis] + points[2 * k + 2 + axis]) / 2);
+  const [x, y] = road === null ? map.roads.junction(junction) : middle;
+  for (let tries = 0; tries < 12; tries++) {
+    const [stage, box, {camera}] = [map.stage.getBoundingClientRect(), map.boxes[side], map];
+    const [east, south] = [x - camera.x, y - camera.y].map((units) => units * 2 ** camera.zoom);
+    const clientX = Math.round(stage.x + box.x + box.width / 2 + east);
+    const clientY = Math.round(stage.y + box.y + box.height / 2 + south);
+    const inside = Math.abs(east) < box.width / 2 - 45 && Math.abs(south) < box.height / 2;
+    const found = inside && map.find({clientX, clientY});
+    if (found && (road === null ? found.junction === junction : found.road === road)) {
+      return [clientX, clientY];
+    }
+    map.move({x, y, zoom: camera.zoom + 1});
+  }
+}"""
 
 expect.set_options(timeout=PATIENCE)
 
@@ -56,6 +75,7 @@ def running_app(folder, env=None, command=None):
     port, nowhere = free_port(), f"http://127.0.0.1:{free_port()}"
     words = [sys.executable, "-m", "otcore", "app", "--no-browser", "--port", str(port)]
     servers = {"OTCORE_OVERPASS_URL": nowhere, "OTCORE_NOMINATIM_URL": nowhere}
+    servers |= {"OTCORE_BASEMAP_LIGHT": "none", "OTCORE_BASEMAP_DARK": "none"}
     variables = os.environ | servers | {"OTCORE_DATA_DIR": str(folder / "data")} | (env or {})
     with (folder / "app.log").open("w") as log:
         process = subprocess.Popen(
@@ -93,6 +113,7 @@ def open_map(page, app, query=""):
     page.goto(f"{app.url}/?{query}")
     expect(metric(page)).to_be_visible()
     settle(page)
+    drawn(page)
 
 
 def metric(page, index=0):
@@ -113,7 +134,38 @@ def choose(page, label, option):
 
 
 def chart(page, index=0):
-    return page.get_by_test_id("stDeckGlJsonChart").nth(index)
+    """Return the map's first or second panel."""
+    return page.locator(".otmap-panel").nth(index)
+
+
+def drawn(page):
+    """Wait until the map has drawn the last picture that it was sent, and is at rest."""
+    expect(page.locator('.otmap[data-state="drawn"]:not([data-waiting])')).to_be_visible()
+
+
+def on_screen(page, *, road=None, junction=None, index=0):
+    """Return the page position of a road's middle or of a junction, by its number.
+
+    The map first moves closer if something else would be found there.
+    """
+    drawn(page)
+    chart(page, index).scroll_into_view_if_needed()
+    spot = page.locator(".otmap").evaluate(_ON_SCREEN, [road, junction, index])
+    assert spot, f"road {road} or junction {junction} is not on the map"
+    drawn(page)
+    return np.array(spot, float)
+
+
+def click_road(page, road, index=0):
+    click_at(page, *on_screen(page, road=road, index=index))
+
+
+def click_junction(page, junction, index=0):
+    click_at(page, *on_screen(page, junction=junction, index=index))
+
+
+def tooltip(page):
+    return page.locator(".otmap-tooltip")
 
 
 def pixels_of(page, colour, tolerance=12, index=0):
@@ -133,11 +185,10 @@ def wait_for_colour(page, colour, least=20, where=lambda spots: True, **options)
 
 
 def click_at(page, x, y):
-    """Click, slowly, once the map has something under the pointer."""
-    x, y, deadline = float(x), float(y), time.monotonic() + PATIENCE / 1000
-    while not page.locator(".deck-tooltip").first.is_visible():
-        assert time.monotonic() < deadline, f"nothing to click at {x}, {y}"
-        page.mouse.move(x + 1, y)
-        page.mouse.move(x, y)
-        page.wait_for_timeout(200)
-    page.mouse.click(x, y, delay=400)
+    """Click, slowly, and wait for the run that follows."""
+    drawn(page)
+    page.mouse.move(float(x), float(y))
+    expect(tooltip(page)).to_be_visible()
+    page.mouse.click(float(x), float(y), delay=400)
+    page.wait_for_timeout(400)  # the map waits for a second click
+    settle(page)

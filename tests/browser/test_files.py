@@ -67,7 +67,7 @@ def test_odd_names_stay_text(app, page, tmp_path):
     upload(page, app, tmp_path / "odd.otcore")
     expect(metric(page)).to_be_visible()
     page.mouse.move(*wait_for_colour(page, LIGHT.hub).mean(axis=0).tolist())
-    tooltip = page.locator(".deck-tooltip")
+    tooltip = page.locator(".otmap-tooltip")
     expect(tooltip).to_contain_text("Hub")
     for shown in (tooltip, page.get_by_test_id("stAlert"), page.locator(".legend")):
         assert ODD in visible_text(shown)

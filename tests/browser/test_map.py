@@ -62,7 +62,7 @@ def test_the_first_page_is_solved_and_follows_a_slider_and_a_click(app, page):
     click_for(page, spot, "hub")
     wait_for_colour(page, LIGHT.hub, where=lambda at: np.hypot(*(at.mean(axis=0) - spot)) < 40)
     hosts = {re.sub(r"^\w+://([^/:]+).*", r"\1", url) for url in outside if url.startswith("http")}
-    assert hosts <= {"127.0.0.1", "basemaps.cartocdn.com"}
+    assert hosts == {"127.0.0.1"}
 
 
 def test_the_camera_stays_put_when_a_slider_moves(app, page):
@@ -100,7 +100,7 @@ def test_a_click_closes_a_road_and_undo_opens_it(app, page):
     wait_for_colour(page, LIGHT.closed, least=40)
     expect(page.get_by_text("1 road, closed")).to_be_visible()
     expect(page.get_by_text("the road edits")).to_be_visible()
-    page.get_by_role("button", name="Undo").click()
+    page.get_by_role("button", name="Undo closure").click()
     expect(page).not_to_have_url(re.compile("edit=\\d"))
     expect(metric(page, 1)).to_have_text(before)
 

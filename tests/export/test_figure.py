@@ -21,7 +21,8 @@ from otcore.export import export_bytes
 from otcore.export.canvas import drawing
 from otcore.export.caption import describe
 from otcore.export.extent import map_extent
-from otcore.export.figure import map_figure
+from otcore.export.figure import map_figure, maps_of
+from otcore.export.figure_map import Annotations
 from otcore.export.text import printable
 from otcore.maps.scales import DARK, LIGHT
 from otcore.maps.views import draw, draw_between, draw_routes, draw_users
@@ -125,8 +126,10 @@ def test_without_a_hub_the_radius_is_around_the_busiest_destination(result):
     assert middle == pytest.approx(result.network.lonlat[7], abs=1e-6)
 
 
-@pytest.mark.parametrize("wide", [0.2, 1, 8])
-def test_no_text_overlaps_or_leaves_the_sheet(wide):
+@pytest.mark.parametrize(
+    ("wide", "shape"), [(0.2, "page"), (1, "page"), (8, "page"), (1, "slide"), (0.2, "map")]
+)
+def test_no_text_overlaps_or_leaves_the_sheet(wide, shape):
     long = "Avenida del Libertador General Bernardo O'Higgins Riquelme " + "W" * 60
     network = replace(odd_town(wide=wide), names=(long,) * 41, title=long * 3, credit=long)
     result = otcore.compare(network, otcore.Scenario(capacity_percentile=70, budget_fraction=0.5))
@@ -139,11 +142,12 @@ def test_no_text_overlaps_or_leaves_the_sheet(wide):
     for picture, against in pictures:
         with drawing():
             caption = describe(result, picture, against=against)
-            figure = map_figure(network, picture, caption, map_extent(result))
+            maps = maps_of(result, picture, None, None, Annotations(labels=False))
+            figure = map_figure(maps, caption, shape)
             figure.set_dpi(300)
             renderer = FigureCanvasAgg(figure).get_renderer()
             boxes = [text.get_window_extent(renderer) for text in figure.findobj(Text)]
-        assert len(boxes) > 30
+        assert len(boxes) > (8 if shape == "map" else 30)
         assert all(figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
         assert not any(a.padded(-1).overlaps(b) for a, b in itertools.combinations(boxes, 2))
 

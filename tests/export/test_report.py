@@ -33,7 +33,7 @@ def spot_of(page, colour, panel=0, where=lambda spot: True):
     """Wait for a colour on a map, and return the middle of it on the page."""
     deadline = time.monotonic() + driver.PATIENCE / 1000
     while time.monotonic() < deadline:
-        box = page.locator(".panel").nth(panel).bounding_box()
+        box = page.locator(".otmap-panel").nth(panel).bounding_box()
         image = np.asarray(Image.open(io.BytesIO(page.screenshot(clip=box))).convert("RGB"))
         rows, columns = np.nonzero((image == colour).all(axis=2))
         spot = np.array([columns.mean() + box["x"], rows.mean() + box["y"]]) if len(rows) else None
@@ -43,9 +43,9 @@ def spot_of(page, colour, panel=0, where=lambda spot: True):
 
 
 def pixels_per_metre(page):
-    value, unit = page.locator("#distance").text_content().split()
+    value, unit = page.locator(".otmap-distance").text_content().split()
     metres = float(value) * (1000 if unit == "km" else 1)
-    return page.locator("#bar").bounding_box()["width"] / metres
+    return page.locator(".otmap-bar").bounding_box()["width"] / metres
 
 
 def test_the_map_works_offline_and_names_stay_text(browser, result, tmp_path):
@@ -56,10 +56,10 @@ def test_the_map_works_offline_and_names_stay_text(browser, result, tmp_path):
         block = BLOCK * pixels_per_metre(page)
         for row, name in enumerate(NAMES):
             page.mouse.move(*(left + block * np.array([0.5, 2 - row])))
-            expect(page.locator(".deck-tooltip").first).to_contain_text(name)
+            expect(page.locator(".otmap-tooltip").first).to_contain_text(name)
             expect(page.locator("#busiest").get_by_text(name, exact=True)).to_be_attached()
         assert page.locator("h1").text_content() == page.title() == " ".join(NAMES)
-        assert page.locator("h1 *, th *, dd *, .deck-tooltip :not(br), i, a").count() == 0
+        assert page.locator("h1 *, th *, dd *, .otmap-tooltip :not(b, div), i, a").count() == 0
 
         page.mouse.down()
         page.mouse.move(*(left + block * np.array([0.5, -2]) + (0, 80)), steps=8)
@@ -80,10 +80,10 @@ def test_two_scenarios_open_on_their_difference_at_the_radius(browser, result, o
     save(result, tmp_path / "report.html", picture=picture, against=first, radius=200, title="<u>")
     with opened(browser, tmp_path / "report.html") as page:
         spot_of(page, DARK.hub)
-        height = page.locator("#map").bounding_box()["height"]
+        height = page.locator(".otmap-stage").bounding_box()["height"]
         assert height / pixels_per_metre(page) == pytest.approx(400, rel=0.02)
         expect(page.locator("h1")).to_have_text("<u>")
-        expect(page.locator(".label").first).to_have_text(picture.title)
+        expect(page.locator("#map-title")).to_have_text(picture.title)
         cells = page.locator("#metrics th, #metrics td").all_text_contents()
         assert cells[1:3] == [NAMES[0], NAMES[2]]
         assert cells[5:7] == [f"{case.constrained.gini:.3f}" for case in (other, result)]

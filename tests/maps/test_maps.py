@@ -1,15 +1,11 @@
-import json
-
 import numpy as np
 import pytest
-import shapely
 
 import otcore
 from otcore._support.text import number
 from otcore.explain import findings, wording
-from otcore.maps import outlines, views
-from otcore.maps.clickable import clickable_layers
-from otcore.maps.scales import LIGHT, THINNEST
+from otcore.maps import views
+from otcore.maps.scales import THINNEST
 
 NETWORK = otcore.load_network("la-serena")
 
@@ -40,31 +36,6 @@ def test_gains_are_warm_and_losses_cool(result):
     assert (red < blue)[change < -1].all()
 
 
-def test_every_road_is_drawn_and_has_its_own_tooltip(result):
-    layers = clickable_layers(NETWORK, views.draw(result).panels[0], LIGHT.ground, "road", "Hint")
-    rows = {layer.settings["id"]: json.loads(layer.rows) for layer in layers}
-    lines = [row["a"] + row["b"] for row in rows["hairlines"]] + [row["p"] for row in rows["roads"]]
-    drawn = sum(shapely.LineString(np.reshape(line, (-1, 2))).length for line in lines)
-    points, offsets = NETWORK.shapes()
-    real = sum(shapely.LineString(part).length for part in np.split(points, offsets[1:-1]))
-    assert drawn == pytest.approx(real, rel=0.005)
-    busiest = rows["road-areas"][int(result.constrained.trips.argmax())]
-    assert busiest["n"] == NETWORK.names[busiest["i"]]
-    assert f"Constrained trips: {result.constrained.trips.max():,.0f}" in busiest["t"]
-
-
-def test_the_pointer_on_a_road_finds_that_road():
-    points, offsets = NETWORK.shapes()
-    rings, ends = outlines.around_roads(points, offsets, wide=False)
-    areas = shapely.make_valid([shapely.Polygon(ring) for ring in np.split(rings, ends[1:-1])])
-    lines = [shapely.LineString(part) for part in np.split(points, offsets[1:-1])]
-    middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
-    road, area = shapely.STRtree(areas).query(middles, "intersects")
-    on_top = np.full(NETWORK.n_edges, -1)
-    np.maximum.at(on_top, road, area)
-    assert (on_top == np.arange(NETWORK.n_edges)).mean() > 0.98
-
-
 def test_tables_add_up_to_the_solution(result):
     ranking = findings.investment_ranking(result)
     assert ranking["Roads at capacity"].sum() == result.roads_at_capacity > 0
@@ -92,11 +63,3 @@ def test_the_budgets_price_in_words_is_what_one_per_cent_more_saves():
 )
 def test_numbers_read_well(value, text):
     assert number(value) == text
-
-
-def test_the_far_half_of_a_long_road_holds_only_its_second_junction():
-    points, offsets = np.array([[0, 0], [0.01, 0], [0.01, 0], [0.01, 0.01]]), np.array([0, 2, 4])
-    half = shapely.Polygon(
-        outlines.far_halves(*outlines.around_roads(points, offsets, wide=False))[0]
-    )
-    assert list(shapely.contains_xy(half, [0.004, 0.006, 0.009], 0)) == [False, True, True]

@@ -1,6 +1,5 @@
 """Taking the result away: a figure, a report, data, a project file or a link."""
 
-import re
 import uuid
 from collections.abc import Callable
 from functools import partial
@@ -14,11 +13,14 @@ from otcore.comparison import Comparison
 from otcore.dashboard import state, url
 from otcore.dashboard.choices import DOWNLOAD_PREFIX
 from otcore.dashboard.feedback import errors_shown
+from otcore.dashboard.map import map_view
 from otcore.dashboard.map.answer import Answer
 from otcore.export import EXPORT_TYPES, export_bytes
+from otcore.export.figure import SHAPES
+from otcore.export.names import file_stem
 from otcore.project import Project, project_bytes
 
-_SHOWN = "As on the map"
+_DATA = {".csv": "CSV", ".geojson": "GeoJSON", ".gpkg": "GeoPackage"}
 # Starts the download of a figure just drawn. The comment makes each run's script a new one.
 _PRESS = """<script>/* %s */
 setTimeout(() => document.querySelector(".st-key-drawn button")?.click(), 300);
@@ -26,72 +28,118 @@ setTimeout(() => document.querySelector(".st-key-drawn button")?.click(), 300);
 
 
 def menu(result: Comparison, answer: Answer) -> None:
-    with st.popover("Export", icon=":material/download:"), st.container(width=400):
+    """Draw the Export button. Its content is made on opening, and so sees the map's camera."""
+    popover = st.popover("Export", icon=":material/download:", key="export", on_change="rerun")
+    if not popover.open:
+        return
+    with popover, st.container(width=400):
+        if result.network.lonlat is None:
+            st.caption("A row for each road. Figures need a network with coordinates.")
+            _button("CSV", result, ".csv")
+            _project()
+            return
         figure, report, data, project = st.tabs(["Figure", "Report", "Data", "Project and link"])
         shown, options = _as_on_the_map(result, answer)
         with figure:
-            _figure(result, shown, options)
+            _figure(shown, options)
+            _snapshot()
         with report:
             st.caption("One page with the interactive map, numbers and settings. It opens offline.")
-            _buttons(shown, {".html": "HTML report"}, **options)
+            _button("HTML report", shown, ".html", **options)
         with data:
             st.caption("A row for each road under the current settings, for a spreadsheet or QGIS.")
-            _buttons(result, {".csv": "CSV", ".geojson": "GeoJSON", ".gpkg": "GeoPackage"})
+            with st.container(horizontal=True):
+                for extension, label in _DATA.items():
+                    _button(label, result, extension)
         with project:
             _project()
 
 
 def _as_on_the_map(result: Comparison, answer: Answer) -> tuple[Comparison, dict[str, Any]]:
+    """Return the result that the map shows, and the keywords of `export_bytes` that redraw it."""
+    display = map_view.display()
+    options: dict[str, Any] = {
+        "picture": answer.picture,
+        "camera": display.camera,
+        "labels": display.labels,
+        "overlay": map_view.overlay(),
+    }
     if answer.between is None:
-        return result, {"picture": answer.picture}
+        return result, options
     first, (_, second) = answer.between
-    return second, {"picture": answer.picture, "against": first}
+    return second, options | {"against": first}
 
 
-def _figure(result: Comparison, shown: Comparison, options: dict[str, Any]) -> None:
+def _figure(shown: Comparison, options: dict[str, Any]) -> None:
+    picture = options["picture"]
+    paper = " For white paper, choose the Light basemap first." if picture.theme == "dark" else ""
+    st.caption(f"As on the map: its extent, view, names, overlay and scale.{paper}")
     # A form, because a download button would not wait for a title that is still being typed.
     with st.form("figure", border=False, enter_to_submit=False):
-        view = st.radio("Picture", [_SHOWN, "Side by side"], horizontal=True)
-        title = st.text_input("Title", placeholder="Automatic", max_chars=200).strip() or None
-        kilometres = st.number_input(
-            "Radius around the hub (km)", 0.1, value=None, step=0.5, placeholder="Whole network"
+        shape = st.radio(
+            "Shape",
+            list(SHAPES),
+            format_func=SHAPES.__getitem__,
+            horizontal=True,
+            help="A page's figure is 180 mm wide and a slide is 16:9. The map alone keeps its "
+            "legend and credit.",
         )
+        with st.container(horizontal=True):
+            title = st.text_input("Title", placeholder="Automatic", max_chars=200).strip() or None
+            kilometres = st.number_input(
+                "Km around the hub", 0.1, value=None, step=0.5, placeholder="As on the map"
+            )
         with st.container(horizontal=True):
             chosen = [kind for kind in ("png", "svg", "pdf") if st.form_submit_button(kind.upper())]
     if not chosen:
         return
-    if view != _SHOWN:
-        shown, options = result, {}
-    extension, radius = f".{chosen[0]}", kilometres and 1000 * kilometres
+    extension, radius = f".{chosen[0]}", 1000 * kilometres if kilometres else None
     with errors_shown():
         with st.spinner("Drawing the figure"):
-            figure = export_bytes(shown, extension, **options, title=title, radius=radius)
+            figure = export_bytes(
+                shown, extension, **options, title=title, radius=radius, shape=shape
+            )
+        name = f"{file_stem(shown.network, shown.scenario, picture)}_{shape}{extension}"
         with st.container(key="drawn"):
-            _download("Download it again", figure, extension, EXPORT_TYPES[extension])
+            _download("Download it again", figure, name, EXPORT_TYPES[extension])
         st.html(_PRESS % uuid.uuid4().hex, unsafe_allow_javascript=True)
 
 
-def _buttons(result: Comparison, labels: dict[str, str], **options: Any) -> None:
-    with st.container(horizontal=True):
-        for extension, label in labels.items():
-            build = partial(export_bytes, result, extension, **options)
-            _download(label, build, extension, EXPORT_TYPES[extension])
+def _snapshot() -> None:
+    if map_view.is_live():
+        # The map's script sees the click, by this key, and saves the file.
+        st.button(
+            "Snapshot with the basemap",
+            key="snapshot",
+            icon=":material/photo_camera:",
+            type="tertiary",
+            help="A PNG of the live map, with its legend and credit. Figures have no basemap.",
+        )
+
+
+def _button(label: str, result: Comparison, extension: str, **options: Any) -> None:
+    build = partial(export_bytes, result, extension, **options)
+    stem = file_stem(result.network, result.scenario, options.get("picture"))
+    _download(label, build, f"{stem}{extension}", EXPORT_TYPES[extension])
 
 
 def _project() -> None:
     space = state.workspace()
     project = Project(space.network, space.scenario, tuple(space.pins.items()))
     st.caption("The network, demand, edits and pins in one file. Open it on the Network page.")
-    _download("Save project", partial(project_bytes, project), PROJECT_EXTENSION, "application/zip")
+    name = f"{file_stem(space.network, space.scenario)}{PROJECT_EXTENSION}"
+    _download("Save project", partial(project_bytes, project), name, "application/zip")
     query = url.current_query()
     if "missing" in query:
-        st.caption("A link cannot hold this work, and a reload would lose it. Save the project.")
+        st.caption("A link cannot share this work. Save the project, and pass on the file.")
         return
-    here = str(space.name).startswith(DOWNLOAD_PREFIX)
-    st.caption(f"This link opens the same map{' while the download is stored' * here}:")
-    st.code(f"{st.context.url or ''}?{urlencode(query, doseq=True)}", language=None)
+    how_long = (
+        " while the download is stored" if str(space.name).startswith(DOWNLOAD_PREFIX) else ""
+    )
+    apart = ", without the overlay" if map_view.overlay() else ""
+    st.caption(f"This link opens the same map{how_long}{apart}:")
+    st.code(f"{st.context.url or ''}?{urlencode(query, doseq=True, safe=',')}", language=None)
 
 
-def _download(label: str, build: bytes | Callable[[], bytes], extension: str, mime: str) -> None:
-    stem = re.sub(r"\W+", "-", state.network().title).strip("-").lower()[:60] or "otcore"
-    st.download_button(label, build, f"{stem}{extension}", mime, on_click="ignore")
+def _download(label: str, build: bytes | Callable[[], bytes], name: str, mime: str) -> None:
+    st.download_button(label, build, name, mime, on_click="ignore")

@@ -1,23 +1,35 @@
 """A picture as an interactive map, and what a click on it means."""
 
-import json
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
 from functools import partial
+from typing import Any
 
+import numpy as np
 import streamlit as st
-from streamlit import runtime
 
-from otcore.dashboard import state
-from otcore.dashboard.feedback import errors_announced, plain
-from otcore.maps import deck
-from otcore.maps.clickable import ROAD_LAYERS, clickable_layers
-from otcore.maps.legend import legend_html
-from otcore.maps.picture import Panel, Picture
+from otcore._support.arrays import digest
+from otcore.dashboard import state, url
+from otcore.dashboard.display import Display
+from otcore.dashboard.feedback import errors_announced
+from otcore.dashboard.map import component
+from otcore.dashboard.map.component import Part
+from otcore.errors import InputError
+from otcore.export.figure import still_png
+from otcore.export.figure_map import Annotations
+from otcore.export.names import file_stem
+from otcore.maps import basemaps
+from otcore.maps.browser import scene
+from otcore.maps.camera import Camera
+from otcore.maps.overlay import Overlay
+from otcore.maps.picture import Picture
 from otcore.maps.scales import DARK, LIGHT, Palette
 
-# Streamlit parses a map with JSON5, many times slower than the browser parses a file.
-_INLINE_BYTES = 30_000
+_NO_WEBGL = (
+    "This browser has no WebGL 2, which the live map needs, so here is a still picture of it. "
+    "To zoom and click, turn on graphics acceleration in its settings, or use another browser."
+)
 
 
 @dataclass(frozen=True)
@@ -29,78 +41,110 @@ class Clicks:
     on_road: Callable[[int], None] | None = None
 
 
+def display() -> Display:
+    """Return the display, with no camera or scale left over from another network."""
+    shown = state.display()
+    shown.follow(state.network().fingerprint)
+    return shown
+
+
+def overlay() -> Overlay | None:
+    """Return the open network's overlay."""
+    return state.workspace().extras.get("overlay")
+
+
 def palette() -> Palette:
-    return DARK if state.display().basemap == "dark" else LIGHT
+    """Return the colours for the basemap or the page's theme, with the locked scale."""
+    shown = display()
+    follows_page = shown.basemap in ("auto", "none")
+    dark = state.dark() if follows_page else shown.basemap == "dark"
+    return replace(DARK if dark else LIGHT, top=shown.top)
+
+
+def is_live() -> bool:
+    """Return whether the browser can draw the map, as far as it has said."""
+    return not st.session_state.get("no_webgl")
 
 
 def show(
-    picture: Picture, clicks: Clicks, hubs: tuple[int, ...], width: int = 720, height: int = 520
+    picture: Picture, clicks: Clicks, hubs: tuple[int, ...], width: int = 0, height: int = 0
 ) -> None:
-    """Draw a picture and its legend. Python cannot read the real `width`, so it is an estimate."""
-    network, display, count = state.network(), state.display(), len(picture.panels)
-    basemap = None if network.synthetic or display.basemap == "none" else display.basemap
-    height -= 28 * (count > 1)
-    camera = deck.fitted_view(network, width / count, height)
-    if display.frame == "hub" and hubs:
-        lon, lat = network.positions()[hubs[0]].tolist()
-        camera = {"longitude": lon, "latitude": lat, "zoom": max(camera["zoom"] + 1, 13.5)}
-    # Offline, the basemap does not load, and this ground shows in its place.
-    st.html(f"<style>.stDeckGlJsonChart{{background:rgb{picture.ground}}}</style>")
-    with st.container(gap=None, key="map"):
-        for side, (column, panel) in enumerate(zip(st.columns(count), picture.panels, strict=True)):
-            # The camera lasts as long as the key does.
-            key = f"map-{network.fingerprint}-{display.frame}-{height}-{side}"
-            layers = _layers(panel, picture, clicks)
-            with column:
-                if count > 1:
-                    st.caption(f"**{plain(panel.title)}**")
-                st.pydeck_chart(
-                    deck.Map(layers, camera, basemap, partial(_data, key)),
-                    height=height,
-                    key=key,
-                    on_select=_click_handler(key, clicks),
-                    alt=f"Map: {picture.title}",
-                )
-        st.html(legend_html(picture, network.credit))
+    """Draw a picture and its legend, as tall as the page's CSS sets `--otcore-map-height`."""
+    with st.container(gap="xsmall", key="map"):
+        if is_live():
+            _live(picture, scene.picture_packet(picture, state.network()), clicks, hubs)
+        else:
+            _still(picture)
 
 
-def _layers(panel: Panel, picture: Picture, clicks: Clicks) -> list[deck.Layer]:
-    network = state.network()
-    target = "junction" if clicks.on_junction else "road" if clicks.on_road else None
-    layers = clickable_layers(network, panel, picture.ground, target, clicks.hint)
-    # A selection fades the map until its layer goes, so a clicked layer comes back under a new id.
-    clicked = st.session_state.setdefault("layer_clicks", {})
-    return [
-        replace(layer, settings=layer.settings | {"id": f"{name}#{clicked.get(name, 0)}"})
-        for layer in layers
-        for name in [layer.settings["id"]]
-    ]
+@st.fragment
+def _live(picture: Picture, packet: bytes, clicks: Clicks, hubs: tuple[int, ...]) -> None:
+    """A fragment, so that moving the camera neither runs the page nor stops a solve."""
+    network, shown = state.network(), display()
+    parts = {
+        "shapes": Part(network.fingerprint, partial(scene.shapes_packet, network)),
+        "picture": Part(digest(np.frombuffer(packet, np.uint8)), lambda: packet),
+    }
+    if extra := overlay():
+        parts["overlay"] = Part(extra.fingerprint, partial(scene.overlay_packet, extra))
+    centre = network.positions()[hubs[0]].tolist() if shown.frame == "hub" and hubs else None
+    options = {
+        "network": network.fingerprint,
+        "camera": asdict(shown.camera) if shown.camera and shown.moved else None,
+        "frame": {"name": shown.frame, "centre": centre},
+        "basemap": _basemap(picture.theme),
+        "labels": shown.labels,
+        "target": "junction" if clicks.on_junction else "road" if clicks.on_road else None,
+        "hint": clicks.hint,
+        "heading": f"{network.title} · {picture.title}",
+        "fileName": f"{file_stem(network, state.scenario(), picture)}_snapshot",
+    }
+    handlers: dict[str, Callable[[Any], None]] = {
+        "click": partial(_click, picture, clicks),
+        "camera": _remember_camera,
+        "unsupported": _do_without_webgl,
+    }
+    component.mount(parts, options, handlers)
+    url.write()
 
 
-def _data(key: str, layer: str, rows: str) -> str:
-    """Return the rows, or the address at which this server offers them while they are shown."""
-    if len(rows) <= _INLINE_BYTES or not runtime.exists():
-        return rows
-    files = runtime.get_instance().media_file_mgr
-    path = files.add(rows.encode(), "application/json", f"{key}/{layer.partition('#')[0]}")
-    base = st.get_option("server.baseUrlPath").strip("/")
-    return json.dumps(f"/{base}{path}" if base else f".{path}")
+def _basemap(theme: str) -> dict[str, str] | None:
+    shown = display()
+    if shown.basemap == "none" or state.network().synthetic:
+        return None
+    style = shown.style_url or basemaps.style_url(theme)
+    return {"url": style, "credit": basemaps.credit(style)} if style else None
 
 
-def _click_handler(key: str, clicks: Clicks) -> Callable[[], None]:
-    def handle() -> None:
-        network, clicked = state.network(), st.session_state["layer_clicks"]
-        for layer, rows in st.session_state[key]["selection"]["objects"].items():
-            name, _, turn = layer.partition("#")
-            if not rows or turn != str(clicked.get(name, 0)):
-                continue
-            clicked[name] = int(turn) + 1
-            index, is_junction = rows[0]["i"], name not in ROAD_LAYERS
-            with errors_announced():
-                if clicks.on_junction:
-                    nearer = network.v if "v" in rows[0] else network.u
-                    clicks.on_junction(index if is_junction else int(nearer[index]))
-                elif clicks.on_road and not is_junction:
-                    clicks.on_road(index)
+def _click(picture: Picture, clicks: Clicks, event: dict[str, Any]) -> None:
+    # The browser may still have been showing an earlier network, or a road since removed.
+    if event["network"] != state.network().fingerprint:
+        return
+    network = picture.network or state.network()
+    with errors_announced():
+        if clicks.on_junction and event["junction"] in range(network.n_nodes):
+            clicks.on_junction(int(event["junction"]))
+        elif clicks.on_road and event["road"] in range(network.n_edges):
+            clicks.on_road(int(event["road"]))
+    st.rerun()
 
-    return handle
+
+def _remember_camera(event: dict[str, Any]) -> None:
+    if event["network"] == state.network().fingerprint:
+        shown = display()
+        with suppress(InputError):
+            shown.camera = Camera(**event["camera"]) if event["camera"] else None
+            shown.moved = bool(event["moved"] and shown.camera)
+
+
+def _do_without_webgl(_: object) -> None:
+    st.session_state["no_webgl"] = True
+    st.rerun()
+
+
+def _still(picture: Picture) -> None:
+    shown = display()
+    network = picture.network or state.network()
+    st.info(_NO_WEBGL, icon=":material/info:")
+    annotations = Annotations(shown.labels, overlay())
+    st.image(still_png(network, picture, shown.camera, annotations), width="stretch")

@@ -15,10 +15,6 @@ def controls() -> None:
         **shown("view", choices.VIEWS),
     )
     st.selectbox("Question", label_visibility="collapsed", **shown("question", choices.QUESTIONS))
-    if state.network().lonlat is not None:
-        with st.popover("Basemap", icon=":material/layers:"):
-            st.radio("Basemap", horizontal=True, **shown("basemap", choices.BASEMAPS))
-            st.radio("Show", horizontal=True, **shown("frame", choices.FRAMES))
 
 
 def enter_projector() -> None:

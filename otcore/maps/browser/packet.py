@@ -1,0 +1,30 @@
+"""JSON with arrays in it, as bytes. `script/packet.js` reads them.
+
+A packet is the length of a JSON text in four bytes, that text, and the bytes of its arrays. In
+the text, each array is replaced by ``{"$array": [JavaScript type, start, end]}``.
+"""
+
+import json
+import zlib
+from typing import Any
+
+import numpy as np
+
+
+def pack(content: Any) -> bytes:
+    """Return a packet. Arrays arrive flat, and `bytes` arrive as a Uint8Array."""
+    body = bytearray()
+
+    def set_aside(value: np.ndarray | bytes) -> dict[str, Any]:
+        array = np.frombuffer(value, np.uint8) if isinstance(value, bytes) else value
+        start = len(body)
+        body.extend(array.astype(array.dtype.newbyteorder("<"), copy=False).tobytes())
+        return {"$array": [f"{array.dtype.name.capitalize()}Array", start, len(body)]}
+
+    text = json.dumps(content, default=set_aside, separators=(",", ":"), allow_nan=False).encode()
+    return len(text).to_bytes(4, "little") + text + body
+
+
+def compressed(content: Any) -> bytes:
+    """Return a deflated packet. A higher level would cost more time than it saves on the wire."""
+    return zlib.compress(pack(content), 3)

@@ -1,0 +1,98 @@
+// What is written over the traffic, on a plain canvas: names, the overlay, and a mark on whatever
+// a click would choose. The browser sets the text, so that any script prints.
+
+const INKS = { light: "#262730", dark: "#f0f2f6" };
+const rgb = (colour, opacity = 1) => `rgb(${colour.join(" ")} / ${opacity})`;
+
+function flatOverlay(overlay, plane) {
+  return {
+    ...overlay,
+    points: plane.positions(overlay.points),
+    offsets: runningSum(overlay.offsets),
+    sites: plane.positions(overlay.sites),
+    labels: { ...overlay.labels, places: plane.positions(overlay.labels.places) },
+  };
+}
+
+// Draws on one panel. `box` is its place on the canvas.
+class Notes {
+  constructor(pen, box, camera, picture) {
+    Object.assign(this, { pen, box, camera, picture, scale: 2 ** camera.zoom });
+  }
+
+  at(points, k) {
+    const { box, camera, scale } = this;
+    return [
+      box.x + box.width / 2 + (points[2 * k] - camera.x) * scale,
+      box.y + box.height / 2 + (points[2 * k + 1] - camera.y) * scale,
+    ];
+  }
+
+  trace(points, first, end) {
+    this.pen.moveTo(...this.at(points, first));
+    for (let k = first + 1; k < end; k++) this.pen.lineTo(...this.at(points, k));
+  }
+
+  stroke(colour, width) {
+    Object.assign(this.pen, { strokeStyle: colour, lineWidth: width, lineJoin: "round", lineCap: "round" });
+    this.pen.stroke();
+  }
+
+  overlay({ points, offsets, sites, labels, colours }) {
+    const { pen } = this;
+    const colour = rgb(colours[this.picture.theme]);
+    pen.beginPath();
+    for (let line = 0; line + 1 < offsets.length; line++) this.trace(points, offsets[line], offsets[line + 1]);
+    this.stroke(colour, 1.3);
+    pen.beginPath();
+    for (let site = 0; 2 * site < sites.length; site++) {
+      const [x, y] = this.at(sites, site);
+      pen.rect(x - 3.5, y - 3.5, 7, 7);
+    }
+    this.stroke(rgb(this.picture.ground), 2);
+    pen.fillStyle = colour;
+    pen.fill();
+    this.labels(labels, colour, "bold");
+  }
+
+  // A name is left out where the panel's edge would cut it.
+  labels({ texts, places, angles, zooms }, colour = INKS[this.picture.theme], weight = "normal") {
+    const { pen, box } = this;
+    Object.assign(pen, {
+      font: `${weight} ${SETTINGS.fontSize}px ${getComputedStyle(pen.canvas).fontFamily}`,
+      textAlign: "center",
+      textBaseline: "middle",
+      fillStyle: colour,
+      strokeStyle: rgb(this.picture.ground, 0.7),
+      lineWidth: 3,
+      lineJoin: "round",
+    });
+    texts.forEach((text, k) => {
+      if (zooms[k] > this.camera.zoom) return;
+      const [x, y] = this.at(places, k);
+      const roomAcross = Math.min(x - box.x, box.x + box.width - x) - SETTINGS.fontSize;
+      const roomDown = Math.min(y - box.y, box.y + box.height - y) - SETTINGS.fontSize;
+      if (roomAcross < 0 || roomDown < 0) return;
+      const [angle, half] = [angles[k] * RADIANS, pen.measureText(text).width / 2];
+      if (half * Math.cos(angle) > roomAcross || half * Math.abs(Math.sin(angle)) > roomDown) return;
+      pen.save();
+      pen.translate(x, y);
+      pen.rotate(-angle);
+      pen.strokeText(text, 0, -SETTINGS.labelLift);
+      pen.fillText(text, 0, -SETTINGS.labelLift);
+      pen.restore();
+    });
+  }
+
+  mark(roads, found, target) {
+    const { pen } = this;
+    pen.beginPath();
+    if (target === "junction") {
+      pen.arc(...this.at(roads.junctions, found.junction), 6, 0, 2 * Math.PI);
+      this.stroke(INKS[this.picture.theme], 1.5);
+    } else if (found.road !== null) {
+      this.trace(roads.points, roads.offsets[found.road], roads.offsets[found.road + 1]);
+      this.stroke(`${INKS[this.picture.theme]}55`, 10);
+    }
+  }
+}

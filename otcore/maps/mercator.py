@@ -1,0 +1,23 @@
+"""The flat world of web maps: 512 pixels wide at zoom 0, and twice as wide at each further zoom."""
+
+import numpy as np
+
+from otcore._support.arrays import Floats
+
+WORLD = 512.0
+LAST_LATITUDE = 85.0
+
+
+def flatten(lonlat: Floats, near: float) -> Floats:
+    """Return pixels at zoom 0, east and north, unbroken around the longitude `near`."""
+    lon, lat = np.asarray(lonlat, np.float64).reshape(-1, 2).T
+    east = near + (lon - near + 180) % 360 - 180
+    north = np.degrees(np.arcsinh(np.tan(np.radians(np.clip(lat, -LAST_LATITUDE, LAST_LATITUDE)))))
+    return np.column_stack([east, north]) * WORLD / 360
+
+
+def to_lonlat(pixels: Floats) -> Floats:
+    """Undo `flatten`."""
+    east, north = np.asarray(pixels, np.float64).reshape(-1, 2).T * 360 / WORLD
+    lat = np.degrees(np.arctan(np.sinh(np.radians(north))))
+    return np.column_stack([(east + 180) % 360 - 180, lat])
