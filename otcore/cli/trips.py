@@ -27,8 +27,11 @@ def demand_changes(
         )
     if args.demand is not None:
         return _from_file(args, network, saved)
-    if args.demand_column or args.demand_crs:
-        raise InputError("--demand-column and --demand-crs describe a file. Add --demand FILE.")
+    if any(reading_options(args).values()):
+        raise InputError(
+            "--zones, --count-rows, --demand-column and their like describe a file of trips. "
+            "Add --demand FILE."
+        )
     if args.population:
         return {"table": sample_population(network)}, (Note(POPULATION_CREDIT),)
     return {"table": None} if synthetic else {}, ()
@@ -39,7 +42,10 @@ def _from_file(
 ) -> tuple[dict[str, Any], tuple[Note, ...]]:
     from otcore.sources.demand.reading import read_demand
 
-    demand = read_demand(args.demand, network, **reading_options(args))
+    options = reading_options(args)
+    if args.zones is None and saved is not None:
+        options["zones"] = saved.zones
+    demand = read_demand(args.demand, network, encoding=getattr(args, "encoding", None), **options)
     notes = demand.notes
     if args.hub and demand.table.destinations is not None:
         text = "The table names its own destinations, so --hub plays no part."

@@ -4,51 +4,104 @@ import numpy as np
 
 from otcore._support.arrays import Bools, Floats
 from otcore._support.text import count
+from otcore.errors import InputError
 from otcore.network import Network, Note
-from otcore.sources.demand.ends import PlacedEnd
-from otcore.sources.demand.places import far_metres
+from otcore.sources.demand.columns.headers import PLACE
+from otcore.sources.demand.formats.sheet import CELL, COLUMN, ROW
+from otcore.sources.demand.placing.ends import PlacedEnd
+from otcore.sources.demand.placing.places import far_metres
+from otcore.sources.demand.questions import WITH_ZONES
 from otcore.sources.files.tables import Table, quoted
+from otcore.zones import Zones
 
 _NAMED_ROWS = 8
 _LARGE_SHARE = 0.1
 
 
-class Report:
-    """Collects notes, and keeps track of the rows that are still in use."""
+def check_placed(
+    table: Table, end: PlacedEnd, role: str, network: Network, zones: Zones | None = None
+) -> None:
+    """Raise an error that says why, if no row has its `role` on the network."""
+    if end.placed(len(table)).any():
+        return
+    moved = end.placement.moved
+    if moved is None:
+        header = end.headers[0]
+        start = f"{table.label}: no {quoted(header)}, such as {quoted(table.columns[header][0])},"
+        if end.kind == "zone" and zones is not None:
+            raise InputError(
+                f"{start} is a zone on this network; the zones' codes are like "
+                f"{quoted(zones.codes[0])}. Check that the files belong together."
+            )
+        raise InputError(
+            f"{start} is a junction of this network, whose ids are like "
+            f"{quoted(network.node_ids[0])}. If they are codes of zones, give the zones "
+            f"{WITH_ZONES}. Otherwise use the ids in the template, or longitudes and latitudes."
+        )
+    if np.isnan(moved).all():
+        raise InputError(f"{table.label}: every {role} is empty. Fill in the coordinates.")
+    lon, lat = np.median(network.positions(), axis=0)
+    raise InputError(
+        f"{table.label}: every {role} is far outside the network, which lies around longitude "
+        f"{lon:.3f}, latitude {lat:.3f}. Check that the file is for this town, and its CRS."
+    )
 
-    def __init__(self, table: Table, trips: Floats) -> None:
-        self.table, self.trips = table, trips
+
+class Report:
+    """Collects notes, and keeps track of the rows that are still in use.
+
+    Rows are named by their line and, where `names` is a header, by their cell under it.
+    """
+
+    def __init__(self, table: Table, trips: Floats, names: str | None = None) -> None:
+        self.table, self.trips, self.names = table, trips, names
         self.kept = np.ones(len(table), dtype=bool)
         self.notes: list[Note] = []
         self.losses: list[str] = []
+        self.left_out: dict[str, float] = {}
 
-    def leave_out(self, rows: Bools, why: str, header: str | None = None) -> None:
+    @property
+    def is_matrix(self) -> bool:
+        return self.table.headers == (ROW, COLUMN, CELL)
+
+    @property
+    def noun(self) -> str:
+        if self.is_matrix:
+            return "cell"
+        return "feature" if self.table.unit == "feature" else "row"
+
+    def leave_out(
+        self, rows: Bools, why: str, header: str | None = None, *, warning: bool = True
+    ) -> None:
         """Drop rows, naming their lines and, if given, their cells under `header`."""
         rows = rows & self.kept
         if not rows.any():
             return
         self.kept &= ~rows
-        lost = self.trips[rows & (self.trips > 0)].sum()
-        size = count(rows.sum(), self.noun) + (f" ({count(lost, 'trip')})" if lost else "")
+        size = count(rows.sum(), self.noun)
+        if lost := float(self.trips[rows & (self.trips > 0)].sum()):
+            self.left_out[why] = lost
+            size += f" ({count(lost, 'trip')})"
         self.losses.append(f"{size} {why}: {self._lines(rows, header)}")
-        self.notes.append(Note(f"Left out {self.losses[-1]}.", warning=True))
-
-    @property
-    def noun(self) -> str:
-        return "feature" if self.table.unit == "feature" else "row"
+        self.notes.append(Note(f"Left out {self.losses[-1]}.", warning))
 
     def leave_out_unplaced(self, end: PlacedEnd, network: Network, role: str) -> None:
         """Drop the rows whose `role` (position, origin or destination) matched no junction."""
         moved = end.placement.moved
-        if moved is None:
-            unknown = np.ones(len(self.table), dtype=bool)
-            unknown[end.placement.rows] = False
-            why = f"whose {quoted(end.headers[0])} is no junction of this network"
-            self.leave_out(unknown, why, end.headers[0])
+        if moved is not None:
+            self.leave_out(np.isnan(moved), f"with no {role}")
+            limit = f"{far_metres(network) / 1000:g} km"
+            self.leave_out(
+                np.isinf(moved), f"whose {role} is far outside the network (over {limit})"
+            )
             return
-        self.leave_out(np.isnan(moved), f"with no {role}")
-        limit = f"{far_metres(network) / 1000:g} km"
-        self.leave_out(np.isinf(moved), f"whose {role} is far outside the network (over {limit})")
+        header = end.headers[0]
+        whose = f"whose {role if self.is_matrix else quoted(header)}"
+        unplaced = ~end.placed(len(self.table))
+        known = np.zeros_like(unplaced) if end.codes is None else end.codes >= 0
+        where = "that is known" if end.kind == "zone" else "of this network"
+        self.leave_out(unplaced & ~known, f"{whose} is no {end.kind} {where}", header)
+        self.leave_out(unplaced & known, f"{whose} is a zone off the network", header)
 
     def describe_moves(self, end: PlacedEnd, role: str) -> None:
         """Say what was swapped, and how far the rows in use were moved."""
@@ -64,11 +117,11 @@ class Report:
                 "they were read the other way round."
             )
             self.notes.append(Note(text, warning=True))
-        if end.placement.zones:
-            self._describe_zones(moved)
+        if end.placement.covered is not None:
+            self._describe_polygons(moved, end.placement.covered)
             return
         metres = np.where(self.kept, moved, np.nan)
-        what = "Points" if role == "position" else f"{role.capitalize()}s"
+        what = "Points" if role == PLACE else f"{role.capitalize()}s"
         text = (
             f"{what} were moved to the nearest junction: {np.nanmedian(metres):,.0f} m at the "
             f"median and {np.nanmax(metres):,.0f} m at most "
@@ -90,7 +143,7 @@ class Report:
             )
             self.notes.append(Note(text, warning=True))
 
-    def _describe_zones(self, moved: Floats) -> None:
+    def _describe_polygons(self, moved: Floats, covered: Floats) -> None:
         self.notes.append(Note("Each polygon's trips were spread evenly over the junctions in it."))
         vacant = self.kept & (moved > 0)
         if vacant.any():
@@ -100,13 +153,32 @@ class Report:
                 f"{self._lines(vacant)}."
             )
             self.notes.append(Note(text))
+        outside = self.kept & (covered < 0.5)
+        if outside.any():
+            lie = "lies" if outside.sum() == 1 else "lie"
+            text = (
+                f"{count(outside.sum(), 'polygon')} {lie} mostly off the network: "
+                f"{self._lines(outside)}. All of a polygon's trips enter by the roads that were "
+                "loaded, so the edge of the network may be too busy. Load a larger area."
+            )
+            self.notes.append(Note(text, warning=True))
 
     def _lines(self, mask: Bools, header: str | None = None) -> str:
         rows = np.flatnonzero(mask).tolist()
+        header = header or self.names
+        cells = self.table.columns[header] if header else None
+        if self.is_matrix and cells is not None and header != CELL:
+            # A zone has a whole row and a whole column, so it is named rather than its cells.
+            codes = list(dict.fromkeys(cells[row] for row in rows))
+            return _some([quoted(code) for code in codes[:_NAMED_ROWS]], len(codes))
         named = [
-            f"{self.table.lines[row]}"
-            + (f" ({quoted(self.table.columns[header][row])})" if header else "")
+            f"{self.table.lines[row]}" + (f" ({quoted(cells[row])})" if cells else "")
             for row in rows[:_NAMED_ROWS]
         ]
-        more = f" and {len(rows) - len(named):,} more" if len(rows) > len(named) else ""
-        return f"{self.table.unit}{'s' * (len(rows) > 1)} {', '.join(named)}{more}"
+        unit = self.table.unit if len(rows) == 1 else f"{self.table.unit}s"
+        return f"{unit} {_some(named, len(rows))}"
+
+
+def _some(named: list[str], total: int) -> str:
+    more = f" and {total - len(named):,} more" if total > len(named) else ""
+    return ", ".join(named) + more

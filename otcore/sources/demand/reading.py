@@ -1,35 +1,41 @@
-"""Read a planner's own demand: points, junction ids, zones, or origin-destination pairs."""
+"""Read a planner's own demand: points, junctions, zones, pairs, a matrix or desire lines."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import shapely
-from pyproj import CRS
 
-from otcore._support.arrays import Floats, Ints, sum_by
-from otcore._support.text import count
+from otcore._support.arrays import Floats, as_indices
 from otcore.demand import TripTable
 from otcore.errors import InputError
 from otcore.network import Network, Note
-from otcore.sources.demand.columns import (
+from otcore.sources.demand import totals
+from otcore.sources.demand.candidates import Candidate, choose_sheet, find_candidates
+from otcore.sources.demand.codes import KnownCodes
+from otcore.sources.demand.columns.headers import DESTINATION, ORIGIN, End, numbers_rows
+from otcore.sources.demand.columns.layout import Layout, find_layout
+from otcore.sources.demand.columns.quantities import choose_value, which_column
+from otcore.sources.demand.formats.opening import DEMAND_EXTENSIONS, read_demand_sheets
+from otcore.sources.demand.formats.sheet import CELL, SHAPES, Sheet
+from otcore.sources.demand.notes import Report, check_placed
+from otcore.sources.demand.placing import zone_file
+from otcore.sources.demand.placing.ends import PlacedEnd, place_end
+from otcore.sources.demand.placing.meaning import Places
+from otcore.sources.demand.placing.systems import demand_system
+from otcore.sources.demand.questions import (
+    WITH_COUNT_ROWS,
+    WITH_ZONES,
+    ZONES,
     AmbiguousColumnError,
-    End,
-    choose_value,
-    find_column,
-    find_ends,
-    is_value_header,
-    value_choices,
-    which_column,
+    Answers,
+    DemandSource,
 )
-from otcore.sources.demand.ends import PlacedEnd, demand_crs, place_end, place_layer
-from otcore.sources.demand.notes import Report
-from otcore.sources.demand.places import Placement
-from otcore.sources.demand.sheets import DEMAND_EXTENSIONS, DemandSource, Sheet, read_sheets
 from otcore.sources.demand.template import demand_template
-from otcore.sources.files.crs import WGS84
-from otcore.sources.files.tables import Table, quoted
+from otcore.sources.files.tables import quoted
+from otcore.zones import Zones
 
 __all__ = [
     "DEMAND_EXTENSIONS",
@@ -40,45 +46,76 @@ __all__ = [
 ]
 
 MAX_TRIPS = 1e15
+_PREVIEW_ROWS = 5
 
 
 @dataclass(frozen=True)
 class DemandFile:
-    """Trips to put in a `Scenario`, and what the user should know about how they were read."""
+    """Trips to put in a `Scenario`, and what the user should know about how they were read.
+
+    Attributes
+    ----------
+    table
+        The trips that are used.
+    notes
+        What was read, assumed and left out, with a summary first.
+    left_out
+        The trips that are not used, as (why, trips). With the table's, they are all in the file.
+    """
 
     table: TripTable
     notes: tuple[Note, ...]
-
-
-@dataclass(frozen=True, eq=False)
-class _Candidate:
-    """A sheet that says where trips are. A layer has no `ends`: its shapes say it."""
-
-    sheet: Sheet
-    ends: list[End]
-    choices: list[str]
-
-    def qualified(self, header: str | None) -> str:
-        return self.sheet.title if header is None else f"{self.sheet.title}: {header}"
-
-    @property
-    def options(self) -> list[str]:
-        return [self.qualified(header) for header in self.choices] or [self.sheet.title]
+    left_out: tuple[tuple[str, float], ...] = ()
 
 
 def read_demand(
-    source: DemandSource, network: Network, *, crs: Any = None, column: str | None = None
+    source: DemandSource,
+    network: Network,
+    *,
+    crs: Any = None,
+    column: str | None = None,
+    count_rows: bool = False,
+    roles: Mapping[str, str] | None = None,
+    zones: DemandSource | Zones | None = None,
+    zones_column: str | None = None,
+    ids: str | None = None,
+    encoding: str | None = None,
 ) -> DemandFile:
     """Read a demand file, and match it to a network's junctions.
 
     Parameters
     ----------
     source
-        A path, or an upload as (name, content).
+        A path, or an upload as (name, content): a table, a matrix (CSV, xlsx, TNTP or OMX), or a
+        layer of points, polygons or desire lines.
+    network
+        The roads that the trips use. Its own zones serve unless `zones` is given.
     crs
-        The reference system of coordinates whose file does not state one.
+        The reference system of coordinates whose file, of demand or of zones, does not state one.
+        On a network in local coordinates, the default is those coordinates.
     column
-        The column of trips; "sheet: column" in a file of several sheets or layers.
+        The column of trips; "sheet: column" in a file of several sheets or layers; the matrix
+        in an OMX file.
+    count_rows
+        Count each row as one trip.
+    roles
+        Headers by role, in place of the reader's guess. The roles are "trips", "origin" and
+        "destination" (one column of ids, points or shapes), and "origin_x", "origin_y",
+        "destination_x" and "destination_y". With no destination, trips go to the hubs.
+    zones
+        Where the zones are that the file names by code: a file of polygons, points, centres or
+        junctions, given like `source`; or the `zones` of an earlier table.
+    zones_column
+        The column of codes in the file of zones, or the lookup in an OMX file.
+    ids
+        "zones" or "junctions", where the file's ids could be either.
+    encoding
+        The code page of text that is not Unicode, such as "cp1250". By default it is detected.
+
+    Returns
+    -------
+    DemandFile
+        The `table` for a `Scenario`, the `notes` to show, and the trips `left_out`.
 
     Raises
     ------
@@ -86,111 +123,242 @@ def read_demand(
         If `column` is needed. Any of the error's `choices` will do.
     CrsRequiredError
         If `crs` is needed.
+    LimitError
+        If the file is too large.
     InputError
-        If the file cannot be used. Single rows that cannot are left out, and named in the notes.
+        If the file cannot be used, or another keyword is needed, which the message names. Single
+        rows that cannot be used are left out, and named in the notes.
+
+    Examples
+    --------
+    >>> import otcore
+    >>> matrix = b"from/to,1,2\\\\n1,5,30\\\\n2,10,0\\\\n"
+    >>> demand = read_demand(("matrix.csv", matrix), otcore.delaunay(20))
+    >>> demand.table.trips.tolist(), demand.left_out
+    ([30.0, 10.0], (('whose origin and destination are one junction', 5.0),))
     """
-    system = demand_crs(crs)
-    name, sheets = read_sheets(source, system)
-    chosen, column = _choose_sheet(_candidates(sheets), name, column or None)
-    table = chosen.sheet.table
-    # Places first: nobody should be asked for a column of a file that is for another town.
-    ends = _place(chosen, network, system)
-    roles = ("origin", "destination") if len(ends) == 2 else ("position",)
-    _check_placed(table, ends, roles, network)
-    header, assumed = choose_value(table, chosen.choices, column)
-
-    report = Report(table, _trips(table, header))
-    for end, role in zip(ends, roles, strict=True):
-        report.leave_out_unplaced(end, network, role)
-    if header is not None:
-        report.leave_out(np.isnan(report.trips), f"with no {quoted(header)}")
-        report.leave_out(report.trips < 0, f"whose {quoted(header)} is negative", header)
-    trips = (
-        _to_hubs(name, ends[0].placement, report) if len(ends) == 1 else _pairs(name, ends, report)
+    answers = Answers(
+        crs, column or None, count_rows, roles or {}, ids, zones, zones_column or None, encoding
     )
-    for end, role in zip(ends, roles, strict=True):
-        report.describe_moves(end, role)
-        report.warn_of_fringe(end, network, role)
-    assumed += [note for end in ends for note in end.notes]
-    summary = _summary(trips, report, header, ends)
-    return DemandFile(trips, (summary, *table.notes, *assumed, *report.notes))
+    return Reading(network, answers).read(source)
 
 
-def _candidates(sheets: Sequence[Sheet]) -> list[_Candidate]:
-    found, faults = [], []
-    for sheet in sheets:
-        if sheet.shapes is None:
-            try:
-                ends = find_ends(sheet.table)
-            except InputError as error:
-                faults.append(error)
-                continue
-            found.append(_Candidate(sheet, ends, value_choices(sheet.table, ends)))
-        elif len(sheets) == 1 or not (shapely.get_dimensions(sheet.shapes) == 1).any():
-            found.append(_Candidate(sheet, [], value_choices(sheet.table, [])))
-        else:
-            faults.append(
-                InputError(f"{sheet.table.label} holds lines. Supply points or polygons.")
-            )
-    if not found:
-        raise faults[0]
-    return found
+@dataclass
+class Understood:
+    """How far a reading got, for a page on which the user corrects it.
+
+    Attributes
+    ----------
+    sheet
+        The title of the sheet in use, where the file has several.
+    cells, roles
+        Each column's first cells, and the header of each role.
+    ids
+        "zones" or "junctions" where there are both for ids to name, "" if that is still open.
+    zones_columns, zones_column
+        The columns of a file of zones, and the one with their codes.
+    """
+
+    sheet: str | None = None
+    cells: dict[str, list[str]] = field(default_factory=dict)
+    roles: dict[str, str] = field(default_factory=dict)
+    ids: str | None = None
+    zones_columns: list[str] = field(default_factory=list)
+    zones_column: str | None = None
 
 
-def _choose_sheet(
-    candidates: list[_Candidate], name: str, column: str | None
-) -> tuple[_Candidate, str | None]:
-    """Return the one sheet that can be meant, and the column if the user named one."""
-    if len(candidates) == 1:
-        return candidates[0], column
-    problem = f"{name} has several sheets or layers that could hold the trips"
-    if column is None:
-        likely = [c for c in candidates if any(map(is_value_header, c.choices))]
-    else:
-        for candidate in candidates:
-            for header in (*candidate.sheet.table.headers, None):
-                if candidate.qualified(header).casefold() == column.casefold():
-                    return candidate, header
-        likely = [c for c in candidates if find_column(c.sheet.table, column)]
-        problem = problem if likely else f"{name} has no column {quoted(column)}"
-    if len(likely) == 1:
-        return likely[0], column
-    raise which_column(problem, [option for c in likely or candidates for option in c.options])
+class Reading:
+    """One attempt to read a file with one set of answers. `understood` outlives an error."""
 
+    def __init__(self, network: Network, answers: Answers) -> None:
+        self.network, self.answers = network, answers
+        self.understood = Understood()
+        self.crs = demand_system(answers.crs, network)
+        self.notes: list[Note] = []
+        self.code_columns: list[zone_file.CodeColumn] = []
+        self.places = Places(network, network.zones)
 
-def _place(chosen: _Candidate, network: Network, crs: CRS | None) -> list[PlacedEnd]:
-    table, shapes = chosen.sheet.table, chosen.sheet.shapes
-    if shapes is not None:
-        return [PlacedEnd(place_layer(table, shapes, network, WGS84))]
-    return [place_end(table, end, network, crs) for end in chosen.ends]
-
-
-def _check_placed(
-    table: Table, ends: Sequence[PlacedEnd], roles: Sequence[str], network: Network
-) -> None:
-    for end, role in zip(ends, roles, strict=True):
-        if len(end.placement.rows):
-            continue
-        if end.placement.moved is None:
-            header = end.headers[0]
-            raise InputError(
-                f"{table.label}: no {quoted(header)}, such as {quoted(table.columns[header][0])}, "
-                f"is a junction of this network, whose ids are like {quoted(network.node_ids[0])}. "
-                "Use the ids in the template, or give longitudes and latitudes."
-            )
-        if np.isnan(end.placement.moved).all():
-            raise InputError(f"{table.label}: every {role} is empty. Fill in the coordinates.")
-        lon, lat = np.median(network.positions(), axis=0)
-        raise InputError(
-            f"{table.label}: every {role} is far outside the network, which lies around longitude "
-            f"{lon:.3f}, latitude {lat:.3f}. Check that the file is for this town, and its CRS."
+    def read(self, source: DemandSource) -> DemandFile:
+        """Return what `read_demand` does."""
+        known = self._open_zones()
+        name, sheets = read_demand_sheets(source, self.crs, self.answers, known)
+        chosen, column = self._choose(name, sheets, known)
+        sheet, layout = chosen.sheet, chosen.layout
+        # Places first: nobody should be asked for a column of a file that is for another town.
+        ends = self._place(sheet, layout)
+        header = self._trips_column(chosen, column)
+        report = Report(sheet.table, _trips(sheet, header))
+        for end, role in zip(ends, layout.roles, strict=True):
+            report.leave_out_unplaced(end, self.network, role)
+        if header is not None:
+            report.leave_out(np.isnan(report.trips), f"with no {quoted(header)}")
+            what = "value" if sheet.matrix else quoted(header)
+            report.leave_out(report.trips < 0, f"whose {what} is negative", header)
+        table = totals.trip_table(name, ends, report, self.network)
+        for end, role in zip(ends, layout.roles, strict=True):
+            report.describe_moves(end, role)
+            report.warn_of_fringe(end, self.network, role)
+        if self.places.source != "network":
+            table = replace(table, zones=self.places.zones)
+        notes = (
+            totals.summary(table, report, header, ends),
+            *(*sheet.table.notes, *layout.notes, *self.notes),
+            *(note for end in ends for note in end.notes),
+            *report.notes,
         )
+        return DemandFile(table, notes, tuple(report.left_out.items()))
+
+    def _open_zones(self) -> KnownCodes:
+        zones = self.answers.zones
+        if isinstance(zones, Zones):
+            as_indices(zones.node, "The zones' junctions", self.network.n_nodes)
+            self.places = Places(self.network, zones, "user")
+        elif zones is not None:
+            self.code_columns = zone_file.code_columns(
+                zones, self.network, self.crs, self.answers.encoding
+            )
+            self.understood.zones_columns = [column.name for column in self.code_columns]
+            return KnownCodes([column.index for column in self.code_columns], zones_given=True)
+        return KnownCodes([self.places.zone_index, self.places.junction_index])
+
+    def _choose(
+        self, name: str, sheets: Sequence[Sheet], known: KnownCodes
+    ) -> tuple[Candidate, str | None]:
+        answers = self.answers
+        self.understood.roles = dict(answers.roles)
+        layout_of = partial(
+            find_layout, network=self.network, known=known, crs=self.crs, roles=answers.roles
+        )
+        try:
+            candidates = find_candidates(sheets, layout_of)
+        except InputError:
+            titled = [sheet for sheet in sheets if sheet.title == answers.column]
+            self._show(titled[0] if titled else max(sheets, key=lambda s: len(s.table)), sheets)
+            raise
+        chosen, column = choose_sheet(
+            candidates, name, answers.column or answers.roles.get("trips")
+        )
+        self._show(chosen.sheet, sheets)
+        return chosen, answers.roles.get("trips", column)
+
+    def _show(self, sheet: Sheet, sheets: Sequence[Sheet]) -> None:
+        first = sheet.table.select(range(min(len(sheet.table), _PREVIEW_ROWS)))
+        cells = {header: first.text(header) for header in first.headers}
+        if sheet.shapes is not None:
+            shapes = sheet.shapes[:_PREVIEW_ROWS]
+            cells = {SHAPES: ["" if shape is None else shape.geom_type for shape in shapes]} | cells
+        self.understood.cells = cells
+        self.understood.sheet = sheet.title if len(sheets) > 1 else None
+
+    def _show_ends(self, columns: Sequence[Mapping[str, str]]) -> None:
+        roles: dict[str, str] = {}
+        for role, headers in zip((ORIGIN, DESTINATION), columns, strict=False):
+            # A line is both ends, and is shown as the origin.
+            roles |= {role + axis: h for axis, h in headers.items() if h not in roles.values()}
+        trips = self.understood.roles.get("trips")
+        self.understood.roles = roles if trips is None else roles | {"trips": trips}
+
+    def _place(self, sheet: Sheet, layout: Layout) -> list[PlacedEnd]:
+        headers = [end.node if self._goes_by_code(sheet, end) else None for end in layout.ends]
+        self._show_ends(
+            [
+                {"": h} if h else end.position_columns
+                for h, end in zip(headers, layout.ends, strict=True)
+            ]
+        )
+        by_code = self._place_codes(sheet, [header for header in headers if header])
+        ends = [
+            by_code[header] if header else place_end(sheet, end, self.network, self.crs)
+            for header, end in zip(headers, layout.ends, strict=True)
+        ]
+        self._show_ends([end.columns for end in ends])
+        for end, role in zip(ends, layout.roles, strict=True):
+            check_placed(sheet.table, end, role, self.network, self.places.zones)
+        if self.code_columns and not any(end.kind == "zone" for end in ends):
+            text = (
+                f"{sheet.table.label} names none of the zones by its code, so they were not used."
+            )
+            self.notes.append(Note(text, warning=True))
+        return ends
+
+    def _goes_by_code(self, sheet: Sheet, end: End) -> bool:
+        if end.node is None:
+            return False
+        if not end.has_position or self.network.lonlat is None:
+            return True
+        ids = sheet.sample.table.ids(end.node)
+        return not numbers_rows(end.node) and any(c.index.count(ids) for c in self.code_columns)
+
+    def _place_codes(self, sheet: Sheet, headers: Sequence[str]) -> dict[str, PlacedEnd]:
+        if not headers:
+            return {}
+        columns = {header: sheet.table.ids(header) for header in headers}
+        distinct = set().union(*columns.values()) - {""}
+        if self.code_columns:
+            wanted = self.answers.zones_column
+            codes = zone_file.choose_codes(self.code_columns, distinct, wanted)
+            self.understood.zones_column = codes.name
+            zones, notes = zone_file.build_zones(codes, self.network, self.crs)
+            self.places = Places(self.network, zones, "file")
+            self.notes += notes
+        meaning = self.answers.ids
+        if self.places.zones is None and meaning == ZONES:
+            raise InputError(f"{self.network.title} has no zones. Give them {WITH_ZONES}.")
+        could_be_either = self.places.could_be_either(distinct)
+        if could_be_either:
+            self.understood.ids = meaning or ""
+        if meaning is None:
+            meaning, notes = self.places.choose(sheet, headers, distinct)
+            self.notes += notes
+        if could_be_either:
+            self.understood.ids = meaning
+        return {header: self.places.place(header, ids, meaning) for header, ids in columns.items()}
+
+    def _trips_column(self, chosen: Candidate, column: str | None) -> str | None:
+        """Return the header of the trips, or None if each row is one."""
+        table = chosen.sheet.sample.table
+        if self.answers.count_rows and (column is not None or chosen.sheet.matrix):
+            raise InputError(
+                f"{table.label} cannot have both a column of trips and one trip for each row. "
+                "Leave out --count-rows (in Python, count_rows=)."
+            )
+        if self.answers.count_rows:
+            self.notes.append(Note("Each row counts as one trip."))
+            return None
+        if chosen.sheet.matrix is not None and column is None:
+            column = CELL
+        if chosen.has_lines and column is None:
+            self.notes += _check_desire_lines(chosen)
+        header, notes = choose_value(table, chosen.choices, column)
+        self.notes += notes
+        if header is not None:
+            self.understood.roles["trips"] = header
+        return header
 
 
-def _trips(table: Table, header: str | None) -> Floats:
+def _check_desire_lines(chosen: Candidate) -> list[Note]:
+    """Roads are lines too, so lines are taken for trips only if a column says that they are."""
+    if chosen.names_trips:
+        shapes = chosen.sheet.sample.shapes
+        text = "Only the two ends of each line count. If the lines are roads, they are no demand."
+        bent = shapes is not None and (shapely.get_num_coordinates(shapes) > 2).any()
+        return [Note(text, warning=True)] if bent else []
+    problem = (
+        f"{chosen.sheet.table.where(0)} is a line, and no column is named as trips. A file of "
+        "roads is loaded as a network"
+    )
+    if chosen.choices:
+        raise which_column(
+            f"{problem}; desire lines need their trips", chosen.choices, or_count=True
+        )
+    raise InputError(f"{problem}. For desire lines, count each as one trip {WITH_COUNT_ROWS}.")
+
+
+def _trips(sheet: Sheet, header: str | None) -> Floats:
+    table = sheet.table
     if header is None:
         return np.ones(len(table))
-    trips = table.numbers(header)
+    trips = sheet.matrix.trips if sheet.matrix and header == CELL else table.numbers(header)
     total = np.nancumsum(np.clip(trips, 0, 2 * MAX_TRIPS))
     if total[-1] > MAX_TRIPS:
         raise InputError(
@@ -198,44 +366,3 @@ def _trips(table: Table, header: str | None) -> Floats:
             f"than {MAX_TRIPS:g} trips. Correct it, or choose another column."
         )
     return trips
-
-
-def _to_hubs(name: str, placement: Placement, report: Report) -> TripTable:
-    trips = np.where(report.kept, report.trips, 0)[placement.rows] * placement.shares
-    origins, trips = _add_up(placement.nodes, trips, report)
-    return TripTable(name, origins, trips)
-
-
-def _pairs(name: str, ends: Sequence[PlacedEnd], report: Report) -> TripTable:
-    starts, stops = np.full((2, len(report.table)), -1)
-    for nodes, end in zip((starts, stops), ends, strict=True):
-        nodes[end.placement.rows] = end.placement.nodes
-    staying = (starts == stops) & (report.trips > 0)
-    report.leave_out(staying, "whose origin and destination are one junction")
-    base = int(stops.max()) + 1
-    pairs, trips = _add_up((starts * base + stops)[report.kept], report.trips[report.kept], report)
-    return TripTable(name, pairs // base, trips, pairs % base)
-
-
-def _add_up(keys: Ints, trips: Floats, report: Report) -> tuple[Ints, Floats]:
-    moving = trips > 0
-    if not moving.any():
-        why = f"left out {'; '.join(report.losses)}" if report.losses else "every row has 0"
-        raise InputError(f"{report.table.label} has no trips to use: {why}. Correct the file.")
-    distinct, row = np.unique(keys[moving], return_inverse=True)
-    return distinct, sum_by(row, trips[moving])
-
-
-def _summary(
-    trips: TripTable, report: Report, header: str | None, ends: Sequence[PlacedEnd]
-) -> Note:
-    what = count(trips.trips.sum(), "trip") + (f" ({quoted(header)})" if header else "")
-    rows = count(report.kept.sum(), report.noun)
-    places = " to ".join(", ".join(map(quoted, end.headers)) for end in ends)
-    where = (
-        f"starting at {count(len(trips.origins), 'junction')}"
-        if trips.destinations is None
-        else f"between {count(len(trips.origins), 'pair')} of junctions"
-    )
-    placed = f", placed by {places}" if places else ""
-    return Note(f"Read {what} from {rows} of {report.table.label}{placed}, {where}.")

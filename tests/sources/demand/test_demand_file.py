@@ -3,79 +3,27 @@ import gzip
 import io
 import json
 import math
-import zipfile
 
 import geopandas as gpd
 import numpy as np
-import openpyxl
 import pytest
 import shapely
-from pyproj import Transformer
 
 from otcore import (
     CrsRequiredError,
     InputError,
     LimitError,
-    Network,
     Scenario,
     compare,
     load_network,
 )
-from otcore.sources.demand import places, sheets
+from otcore.sources.demand.formats import sheet as sheets
+from otcore.sources.demand.placing import places
 from otcore.sources.demand.reading import AmbiguousColumnError, demand_template, read_demand
+from tests.sources.demand.town import TOWN, UTM, grid, position, read, said, trips, workbook, zipped
 
-UTM = Transformer.from_crs(4326, 32619, always_xy=True).transform
-
-
-def position(node):
-    return round(-71.12 + node % 5 * 0.005, 3), round(42.36 + node // 5 * 0.004, 3)
-
-
-def grid(**changes):
-    """Five by five junctions, with ids 100 to 124 row by row from the south-west."""
-    roads = [(n, n + 1) for n in range(25) if n % 5 < 4] + [(n, n + 5) for n in range(20)]
-    options = {"node_ids": range(100, 125), "lonlat": [position(n) for n in range(25)]}
-    return Network.from_edges(*np.transpose(roads), [400] * len(roads), **options | changes)
-
-
-TOWN = grid()
 HOMES = {0: 1250, 7: 80.5}
 POINTS = "lon,lat,population\n-71.12,42.36,1250\n-71.11,42.364,80.5\n"
-
-
-def read(content, name="demand.csv", network=TOWN, **options):
-    data = content.encode() if isinstance(content, str) else content
-    return read_demand((name, data), network, **options)
-
-
-def trips(demand):
-    table = demand.table
-    keys = table.origins.tolist()
-    if table.destinations is not None:
-        keys = zip(keys, table.destinations.tolist(), strict=True)
-    return dict(zip(keys, table.trips.tolist(), strict=True))
-
-
-def said(demand, *, warning):
-    return " ".join(note.text for note in demand.notes if note.warning == warning)
-
-
-def zipped(members):
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return stream.getvalue()
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(stream := io.BytesIO())
-    return stream.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -313,9 +261,8 @@ ROAD = json.dumps({"type": "LineString", "coordinates": [position(0), position(1
         ("a.csv", "", "is empty"),
         ("a.csv", "lon,lat,trips\n", "no rows"),
         ("a.csv", "100,5\n101,6\n", "header row"),
-        ("a.csv", "id,origin,arrival,trips\n100,101,102,1\n", "no destination"),
+        ("a.csv", "id,origin,goal,trips\n100,101,Mill,1\n", "no destination"),
         ("a.csv", "destination,trips\n101,1\n", "no column for the origin"),
-        ("a.csv", "from,100,101,102\n100,0,1,1\n101,1,0,1\n102,1,1,0\n", "matrix"),
         ("a.csv", "node_id,trips\n1,5\n", 'no "node_id", such as "1".*like "100"'),
         ("a.csv", "lon,lat,a,b\n2.35,48.85,1,2\n", "far outside.*-71.110"),
         ("a.csv", "lon,lat,trips\n,,1\n", "every position is empty"),
@@ -379,7 +326,9 @@ def test_zones_give_the_same_in_batches(monkeypatch):
     assert trips(read(zones().to_json())) == pytest.approx(SPREAD)
 
 
-@pytest.mark.parametrize(("kind", "total"), [("points", 500), ("nodes", 25), ("pairs", 50)])
+@pytest.mark.parametrize(
+    ("kind", "total"), [("points", 500), ("nodes", 25), ("pairs", 50), ("matrix", 200)]
+)
 def test_a_template_reads_back_and_keeps_ids_as_text(kind, total):
     odd = ["=1+1", "@a", "+b", "'c", "Açores 東京", "123456789012345", "-7", "007", "a,b"]
     network = grid(node_ids=[*odd, *range(100, 116)])
@@ -391,7 +340,7 @@ def test_a_template_reads_back_and_keeps_ids_as_text(kind, total):
 
 
 def test_an_unknown_template():
-    with pytest.raises(InputError, match="points, nodes or pairs"):
+    with pytest.raises(InputError, match="points, nodes, pairs or matrix"):
         demand_template(TOWN, "zones")
 
 

@@ -1,9 +1,12 @@
-"""Read a table's coordinates, from two columns or from cells like "45.19, 5.72"."""
+"""Read what a column's cells hold: numbers, coordinates like "45.19, 5.72", or shapes in WKT."""
 
 import re
 from itertools import islice
+from typing import Any
 
 import numpy as np
+import shapely
+from numpy.typing import NDArray
 
 from otcore._support.arrays import Floats
 from otcore.errors import InputError
@@ -13,7 +16,30 @@ from otcore.sources.files.tables import Table, header_key, quoted
 # Both numbers need decimals: "12,5" and "1 234" are ids as spreadsheets write them.
 _NUMBER = r"([-+]?\d+[.,]\d+)°?"
 _POINT = re.compile(rf"(POINT ?)?[(\[]? ?{_NUMBER}(?: ?[,;] ?| ){_NUMBER} ?[)\]]?", re.IGNORECASE)
+_WKT = re.compile(r"(?:MULTI)?(POINT|LINESTRING|POLYGON) ?Z?M? ?\(", re.IGNORECASE)
 _EAST_FIRST = re.compile(r"(lon|lng|long)lat")
+_FIRST_CELLS = 200
+
+
+def is_numeric(table: Table, header: str) -> bool:
+    """Whether most of a column's filled cells are numbers."""
+    numbers = np.isfinite(table.numbers(header, lenient=True)).sum()
+    return bool(numbers > sum(cell != "" for cell in table.columns[header]) / 2)
+
+
+def holds_points(table: Table, header: str) -> bool:
+    """Whether most of a column's first cells hold two coordinates."""
+    cells = _first_cells(table, header)
+    return 2 * sum(_match(cell) is not None for cell in cells) > len(cells)
+
+
+def wkt_kinds(table: Table, header: str) -> set[str]:
+    """Return which of "POINT", "LINESTRING" and "POLYGON" a column's first cells hold."""
+    return {found[1].upper() for cell in _first_cells(table, header) if (found := _WKT.match(cell))}
+
+
+def _first_cells(table: Table, header: str) -> list[str]:
+    return [str(cell) for cell in islice(filter(None, table.columns[header]), _FIRST_CELLS)]
 
 
 def read_axes(table: Table, axes: tuple[str, str], *, degrees: bool) -> Floats:
@@ -24,12 +50,6 @@ def read_axes(table: Table, axes: tuple[str, str], *, degrees: bool) -> Floats:
     xy = np.full((len(table), 2), np.nan)
     xy[filled] = np.column_stack([part.numbers(axis, degrees=degrees) for axis in axes])
     return xy
-
-
-def holds_points(table: Table, header: str) -> bool:
-    """Whether most of a column's first cells hold two coordinates."""
-    sample = list(islice(filter(None, table.columns[header]), 200))
-    return 2 * sum(_match(str(cell)) is not None for cell in sample) > len(sample)
 
 
 def read_points(table: Table, header: str, *, degrees: bool) -> Floats:
@@ -50,3 +70,17 @@ def read_points(table: Table, header: str, *, degrees: bool) -> Floats:
 
 def _match(text: str) -> re.Match[str] | None:
     return _POINT.fullmatch(" ".join(text.replace("−", "-").split()))
+
+
+def read_wkt(table: Table, header: str) -> NDArray[Any]:
+    """Return a shape for each row; None where the cell is empty."""
+    texts = table.text(header)
+    with np.errstate(invalid="ignore"):
+        shapes = shapely.from_wkt(np.array(texts, dtype=object), on_invalid="ignore")
+    for row in np.flatnonzero(shapely.is_missing(shapes)).tolist():
+        if texts[row].casefold() not in BLANKS:
+            raise InputError(
+                f"{table.where(row)}: {quoted(texts[row])} is not a shape in WKT. "
+                "Write it like POINT (5.72 45.19), or use lon and lat columns."
+            )
+    return shapes

@@ -1,28 +1,22 @@
-"""Match ids, points and zones to a network's junctions."""
+"""Match points and polygons to a network's junctions."""
 
-import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from pyproj import CRS, Transformer
-from pyproj.exceptions import ProjError
 
 from otcore._support import geo
 from otcore._support.arrays import Bools, Floats, Ints
-from otcore.errors import InputError, LimitError
+from otcore.errors import LimitError
 from otcore.network import Network
-from otcore.sources.files.tables import plain_id
+from otcore.sources.demand.placing.systems import System, to_lonlat
 
 #: A place further than this from every junction is outside the network.
 FAR_METRES = 2_000.0
 #: A junction counts once for each polygon that it is in.
 MAX_ZONE_JUNCTIONS = 10_000_000
-
-_GROUPED = re.compile(r"\d{1,3}([., '\u00a0\u202f]\d{3})+")
 
 
 @dataclass(frozen=True)
@@ -31,7 +25,8 @@ class Placement:
 
     A row that is not in `rows` was not matched. The other attributes have one entry for each
     row: `moved` is the metres to its junction (NaN without a position, infinite if far outside)
-    and `swapped` says that its two coordinates were exchanged. Both are None for ids.
+    and `swapped` says that its two coordinates were exchanged. Both are None for ids. Only
+    polygons have `covered`, the share of their area that the network reaches.
     """
 
     rows: Ints
@@ -39,41 +34,24 @@ class Placement:
     shares: Floats
     moved: Floats | None = None
     swapped: Bools | None = None
-    zones: bool = False
+    covered: Floats | None = None
 
 
 def far_metres(network: Network) -> float:
     """Return `FAR_METRES`, or more on a network whose roads are longer than that."""
+    return max(FAR_METRES, float(np.ceil(np.quantile(_spans(network), 0.95) / 1000) * 1000))
+
+
+def _spans(network: Network) -> Floats:
     ends = network.positions()[network.u], network.positions()[network.v]
-    spans = geo.distance(*ends[0].T, *ends[1].T)
-    return max(FAR_METRES, float(np.ceil(np.quantile(spans, 0.95) / 1000) * 1000))
+    return geo.distance(*ends[0].T, *ends[1].T)
 
 
-def place_ids(ids: Sequence[str], network: Network) -> Placement:
-    """Match ids as written or, failing that, as a spreadsheet may have changed them."""
-    found = {name: network.node_index.get(name, -1) for name in set(ids)}
-    if unknown := [name for name, node in found.items() if node < 0]:
-        loose: dict[str, int] = {}
-        for node, key in enumerate(map(_loose_id, network.node_ids)):
-            loose[key] = -1 if key in loose else node
-        found |= {name: loose.get(_loose_id(name), -1) for name in unknown if name}
-    nodes = np.array([found[name] for name in ids], dtype=np.int64)
-    rows = np.flatnonzero(nodes >= 0)
-    return Placement(rows, nodes[rows], np.ones(len(rows)))
-
-
-def _loose_id(name: str) -> str:
-    name = plain_id(name.removeprefix("'").strip()).casefold()
-    if _GROUPED.fullmatch(name):
-        name = re.sub(r"\D", "", name)
-    return name.lstrip("0") or "0" if name.isdecimal() else name
-
-
-def place_points(xy: Floats, crs: CRS, network: Network) -> Placement:
+def place_points(xy: Floats, crs: System, network: Network) -> Placement:
     """Move each point to the nearest junction, trying swapped coordinates where it is far off."""
-    nodes, moved = _snap(_to_lonlat(xy, crs), network)
+    nodes, moved = _snap(to_lonlat(xy, crs), network)
     far = np.flatnonzero(np.isinf(moved))
-    nodes[far], moved[far] = _snap(_to_lonlat(xy[far, ::-1], crs), network)
+    nodes[far], moved[far] = _snap(to_lonlat(xy[far, ::-1], crs), network)
     swapped = np.zeros(len(xy), dtype=bool)
     swapped[far] = np.isfinite(moved[far])
     moved[np.isnan(xy).any(axis=1)] = np.nan
@@ -94,7 +72,7 @@ def _snap(lonlat: Floats, network: Network) -> tuple[Ints, Floats]:
     return nodes, moved
 
 
-def place_shapes(shapes: NDArray[Any], crs: CRS, network: Network) -> Placement:
+def place_shapes(shapes: NDArray[Any], crs: System, network: Network) -> Placement:
     """Spread each polygon evenly over the junctions inside it, and move points to junctions.
 
     A polygon with no junction inside goes to the junction that is nearest to its edge.
@@ -103,17 +81,33 @@ def place_shapes(shapes: NDArray[Any], crs: CRS, network: Network) -> Placement:
     if (shapely.get_dimensions(shapes[~absent]) == 0).all():
         return _place_point_sets(shapes, crs, network)
     tree = shapely.STRtree(shapely.points(_flat(network.positions(), network)))
-    rows, nodes, moved = _spread(_flat_shapes(shapes, crs, network), tree, network)
+    flat = _flat_shapes(shapes, crs, network)
+    rows, nodes, moved = _spread(flat, tree, network)
     far = np.flatnonzero(np.isinf(moved) & ~absent)
     mirrored = _flat_shapes(shapely.transform(shapes[far], lambda xy: xy[:, ::-1]), crs, network)
     more_rows, more_nodes, moved[far] = _spread(mirrored, tree, network)
     rows, nodes = np.concatenate([rows, far[more_rows]]), np.concatenate([nodes, more_nodes])
     moved[absent] = np.nan
     swapped = np.isin(np.arange(len(shapes)), far[more_rows])
-    return Placement(rows, nodes, 1 / np.bincount(rows)[rows], moved, swapped, zones=True)
+    flat[far] = mirrored
+    covered = _covered(flat, network)
+    return Placement(rows, nodes, 1 / np.bincount(rows)[rows], moved, swapped, covered)
 
 
-def _place_point_sets(shapes: NDArray[Any], crs: CRS, network: Network) -> Placement:
+def _covered(polygons: NDArray[Any], network: Network) -> Floats:
+    """Return each polygon's share inside the network's outline, widened by a long road's length."""
+    outline = shapely.convex_hull(shapely.multipoints(_flat(network.positions(), network)))
+    outline = shapely.buffer(outline, np.quantile(_spans(network), 0.9))
+    shapely.prepare(outline)
+    areas = shapely.area(polygons)
+    crossing = (areas > 0) & ~shapely.contains(outline, polygons)
+    covered = np.ones(len(polygons))
+    covered[crossing] = shapely.area(shapely.intersection(polygons[crossing], outline))
+    covered[crossing] /= areas[crossing]
+    return covered
+
+
+def _place_point_sets(shapes: NDArray[Any], crs: System, network: Network) -> Placement:
     """A multi-point's trips are shared among its points."""
     xy, owner = shapely.get_coordinates(shapes, return_index=True)
     points = place_points(xy, crs, network)
@@ -158,10 +152,10 @@ def _junctions_inside(zones: NDArray[Any], junctions: shapely.STRtree) -> Ints:
     return np.concatenate(found, axis=1)
 
 
-def _flat_shapes(shapes: NDArray[Any], crs: CRS, network: Network) -> NDArray[Any]:
+def _flat_shapes(shapes: NDArray[Any], crs: System, network: Network) -> NDArray[Any]:
     """Return valid shapes in metres, and None for those that are not on the globe."""
     xy, owner = shapely.get_coordinates(shapes, return_index=True)
-    lonlat = _to_lonlat(xy, crs)
+    lonlat = to_lonlat(xy, crs)
     off_globe = ~(np.abs(lonlat) <= [180, 90]).all(axis=1)
     lonlat[off_globe] = 0
     flat = shapely.set_coordinates(shapely.force_2d(shapes), _flat(lonlat, network))
@@ -172,14 +166,3 @@ def _flat_shapes(shapes: NDArray[Any], crs: CRS, network: Network) -> NDArray[An
 def _flat(lonlat: Floats, network: Network) -> Floats:
     """Scale degrees to metres, which is close enough across a city and keeps edges straight."""
     return lonlat * geo.metres_per_degree(network.positions()[:, 1])
-
-
-def _to_lonlat(xy: Floats, crs: CRS) -> Floats:
-    """Unlike `crs.to_lonlat`, let impossible points through, so that their rows can be named."""
-    try:
-        transformer = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
-        return np.column_stack(transformer.transform(xy[:, 0].tolist(), xy[:, 1].tolist()))
-    except ProjError:
-        raise InputError(
-            f"{crs.name} cannot be converted to longitude and latitude. Give another CRS."
-        ) from None

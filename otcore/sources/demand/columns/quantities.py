@@ -1,0 +1,147 @@
+"""Which column holds the trips. An id, a code, a year or a duration is never taken for them."""
+
+import re
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from otcore._support.text import listed
+from otcore.network import Note
+from otcore.sources.demand.columns.cells import is_numeric
+from otcore.sources.demand.columns.headers import (
+    POSITION_KEYS,
+    find_column,
+    is_unnamed,
+    is_value_header,
+    words_of,
+)
+from otcore.sources.demand.questions import (
+    WITH_COLUMN,
+    WITH_COUNT_ROWS,
+    AmbiguousColumnError,
+    one_of,
+)
+from otcore.sources.files.tables import Table, header_key, quoted
+
+# These three read a header as `_spelled` gives it.
+_LABEL = re.compile(
+    r"\b(id|no|nr|zip|fips|year|index|zone|taz|tract|area|length|z|geoid|[ml]soa)\b|code\b"
+    r"|^(fid|gid|objectid|osmid)\b|^(shape|unnamed)"
+    r"|^((state|county)fp|(tract|blkgrp|block)ce|aland|awater|intptl(at|on))\b"
+    r"|\b(jahr|annee|ano|anno|jaar|yr)$"
+)
+_MEASURE = re.compile(
+    r"dura(tion|cion|cao|ta)|dauer|duree|distan[cz]|elapsed|timestamp"
+    r"|(?<!day)(?<!night)(?<!full)(?<!part)(?<!day )(?<!night )(?<!full )(?<!part )time\b"
+    r"|(?<!\d )\b(secs?|seconds|mins?|minutes|hours|hrs|date|dist|km|miles|speed|fare)\b"
+)
+_CATEGORY = re.compile(
+    r"(?<!peak )(?<!working )\b(age|gender|sex|month|day|weekday|hour|type|class|mode|purpose)$"
+    r"|[a-z]{3}id$|^trip$"
+)
+_YEARS = 1900, 2100
+_CODE_DIGITS = 5
+_ROWS_FOR_A_PATTERN = 3
+
+
+def value_choices(sample: Table, taken: Collection[str]) -> list[str]:
+    """Return the columns that may hold trips, those with a usual name first."""
+    free = [
+        header
+        for header in sample.headers
+        if header not in taken and header_key(header) not in POSITION_KEYS
+    ]
+    named = [header for header in free if _is_named(header)]
+    others = [header for header in free if header not in named and not _is_ruled_out(header)]
+    return named + [header for header in others if is_numeric(sample, header)]
+
+
+def choose_value(
+    sample: Table, choices: Sequence[str], wanted: str | None
+) -> tuple[str | None, list[Note]]:
+    """Return the column of trips, or None to count each row once, and what was assumed."""
+    if wanted is not None:
+        header = find_column(sample, wanted)
+        if header is None:
+            problem = f"{sample.label} has no column {quoted(wanted)}"
+            raise which_column(problem, choices or sample.headers)
+        return header, []
+    named = [
+        header for header in choices if _is_named(header) and not _numbers_trips(sample, header)
+    ]
+    if len(named) == 1:
+        others = listed((quoted(header) for header in choices if header != named[0]), 12)
+        text = f"{quoted(named[0])} was read as trips. Other columns of quantities: {others}."
+        return named[0], [Note(text)] if others else []
+    if len(choices) > 1:
+        problem = f"{sample.label} has several columns that could hold the trips"
+        raise which_column(problem, choices, or_count=not named)
+    if not choices:
+        text = "No column of trips or population was found, so each row counts as one trip."
+        return None, [Note(text, warning=True)]
+    if doubt := _doubt(sample, choices[0]):
+        problem = f"{sample.label}: {quoted(choices[0])} may not hold trips, as {doubt}"
+        raise which_column(problem, choices, or_count=True)
+    text = f"{quoted(choices[0])} is the only column of quantities, so it was read as trips."
+    return choices[0], [Note(text, warning=True)]
+
+
+def which_column(
+    problem: str, choices: Sequence[str], *, or_count: bool = False
+) -> AmbiguousColumnError:
+    """Return the error that asks for one of the choices."""
+    other_way = f", or count each row as one trip {WITH_COUNT_ROWS}" if or_count else ""
+    return AmbiguousColumnError(
+        f"{problem}. Choose {one_of(choices)} {WITH_COLUMN}{other_way}.", choices
+    )
+
+
+def measures_something_else(header: str) -> bool:
+    """Whether a header announces a duration, a distance or the like."""
+    return _MEASURE.search(_spelled(header)) is not None
+
+
+def _spelled(header: str) -> str:
+    """Return a header's words without a rate's unit, so that "trips per year" is no year."""
+    return re.sub(r"\bper \w+", "", " ".join(words_of(header.replace("/", " per ")))).strip()
+
+
+def _is_named(header: str) -> bool:
+    return is_value_header(header) and not measures_something_else(header)
+
+
+def _is_ruled_out(header: str) -> bool:
+    labels = _LABEL.search(_spelled(header)) or re.search(r"[a-z]I[dD]$", header)
+    return bool(labels) or is_unnamed(header) or measures_something_else(header)
+
+
+def _numbers_trips(sample: Table, header: str) -> bool:
+    """Whether a column "trip" holds each trip's number rather than a count."""
+    return header_key(header) == "trip" and bool(_pattern(sample, header))
+
+
+def _doubt(sample: Table, header: str) -> str:
+    """Say why a column of numbers under an unknown header should not be taken for trips."""
+    if pattern := _pattern(sample, header):
+        return f"its values look like {pattern}"
+    if _CATEGORY.search(_spelled(header)):
+        return "its header names an id or a category"
+    if any(map(measures_something_else, sample.headers)):
+        return "each row may be the record of one trip"
+    return ""
+
+
+def _pattern(sample: Table, header: str) -> str:
+    """Return what the values look like, if that is not counts."""
+    texts = [text for text in sample.ids(header) if text]
+    if len(texts) < _ROWS_FOR_A_PATTERN or not all(text.isdecimal() for text in texts):
+        return ""
+    values = np.array([float(text) for text in texts])
+    if _YEARS[0] <= values.min() and values.max() <= _YEARS[1]:
+        return "years"
+    steps = np.diff(values)
+    if (steps == 1).all() or (len(steps) > 100 and (steps > 0).all()):
+        return "the rows' numbers"
+    padded = any(len(text) > 1 and text.startswith("0") for text in texts)
+    one_form = len({(len(text), text[:2]) for text in texts}) == 1 and len(texts[0]) >= _CODE_DIGITS
+    return "codes" if padded or one_form else ""

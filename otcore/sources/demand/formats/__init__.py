@@ -1,0 +1,1 @@
+"""The kinds of demand file, each opened as sheets."""

@@ -1,0 +1,122 @@
+"""What every kind of demand file is opened as, and how large it may be."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from otcore._support.arrays import Floats, Ints
+from otcore.errors import LimitError
+from otcore.network import Note
+from otcore.sources import limits
+from otcore.sources.files.rows import Cell
+from otcore.sources.files.tables import Table
+
+MAX_DEMAND_BYTES = limits.MAX_UPLOAD_BYTES
+#: Rows of a table, features of a layer, or cells of a matrix that are not 0.
+MAX_DEMAND_ROWS = 1_000_000
+MAX_MATRIX_ZONES = 5_000
+
+SMALLER = "Merge rows or zones, or keep only the area that you study."
+#: Stands for a layer's shapes among its columns.
+SHAPES = "(shape)"
+#: The columns of a matrix, once it has a row for each cell.
+ROW, COLUMN, CELL = "row", "column", "cell"
+
+_SAMPLE_ROWS = 1_000
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """What is known of a table that was a matrix.
+
+    Attributes
+    ----------
+    trips
+        The cells, as numbers.
+    corner
+        What the file calls its codes, such as "zone"; "" if it does not say.
+    transposed
+        The rows are the destinations.
+    """
+
+    trips: Floats
+    corner: str
+    transposed: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A table under the title that tells it from its file's others.
+
+    A layer has `shapes` as well, one for each row, in longitude and latitude.
+    """
+
+    title: str
+    table: Table
+    shapes: NDArray[Any] | None = None
+    matrix: Matrix | None = None
+
+    @cached_property
+    def sample(self) -> "Sheet":
+        """Rows from all over the sheet: enough to tell what its columns hold."""
+        if len(self.table) <= _SAMPLE_ROWS:
+            return self
+        # At random, as even steps through a sorted matrix could meet a single destination.
+        rows = np.sort(np.random.default_rng(0).choice(len(self.table), _SAMPLE_ROWS, False))
+        shapes = None if self.shapes is None else self.shapes[rows]
+        return replace(self, table=self.table.select(rows.tolist()), shapes=shapes)
+
+
+def matrix_table(
+    name: str,
+    rows: tuple[Sequence[str], Ints],
+    columns: tuple[Sequence[str], Ints],
+    trips: Floats,
+    lines: Ints,
+    notes: Sequence[Note] = (),
+    unit: str = "line",
+) -> Table:
+    """Return a table with a row for each cell.
+
+    `rows` and `columns` are each the codes along that side, and every cell's place among them.
+    """
+    cells: dict[str, Sequence[Cell]] = {
+        header: np.array(codes, dtype=object)[places].tolist()
+        for header, (codes, places) in ((ROW, rows), (COLUMN, columns))
+    }
+    cells[CELL] = trips.tolist()
+    return Table(name, cells, lines.tolist(), notes=tuple(notes), unit=unit)
+
+
+def check_bytes(size: int, name: str) -> None:
+    """Refuse a file of more than `MAX_DEMAND_BYTES`."""
+    if size > MAX_DEMAND_BYTES:
+        raise LimitError(
+            f"{name} is {size / limits.MEGABYTE:,.0f} MB; the limit for demand is "
+            f"{MAX_DEMAND_BYTES / limits.MEGABYTE:,.0f} MB. {SMALLER}"
+        )
+
+
+def check_rows(count: int, name: str, what: str = "rows") -> None:
+    """Refuse more than `MAX_DEMAND_ROWS` rows, or pairs of a matrix."""
+    if count > MAX_DEMAND_ROWS:
+        raise too_many(name, what)
+
+
+def too_many(name: str, what: str = "rows") -> LimitError:
+    return LimitError(
+        f"{name} is over the limit for demand of {MAX_DEMAND_ROWS:,} {what}. {SMALLER}"
+    )
+
+
+def check_matrix_zones(count: int, name: str) -> None:
+    """Refuse a matrix with more than `MAX_MATRIX_ZONES` along a side."""
+    if count > MAX_MATRIX_ZONES:
+        raise LimitError(
+            f"{name} is a matrix of {count:,} zones; the limit is {MAX_MATRIX_ZONES:,}. Merge "
+            "zones, or write a row for each pair that has trips."
+        )

@@ -1,0 +1,1 @@
+"""From ids, points and polygons to junctions."""

@@ -1,0 +1,112 @@
+"""Decide whether a table's ids name junctions or zones, and place its rows by them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from otcore._support.arrays import Ints
+from otcore._support.text import listed
+from otcore.errors import InputError
+from otcore.network import Network, Note
+from otcore.sources.demand.codes import CodeIndex
+from otcore.sources.demand.columns.headers import says_junction, says_zone
+from otcore.sources.demand.formats.sheet import Sheet
+from otcore.sources.demand.placing.ends import PlacedEnd
+from otcore.sources.demand.placing.places import Placement
+from otcore.sources.demand.questions import JUNCTIONS, WITH_IDS, WITH_ZONES, ZONES
+from otcore.sources.files.tables import quoted
+from otcore.zones import Zones
+
+#: A model's centroids are numbered along with its junctions, so one table may name both.
+EITHER = "either"
+_KINDS = {JUNCTIONS: "junction", ZONES: "zone", EITHER: "junction or zone"}
+
+
+@dataclass(frozen=True)
+class Places:
+    """What ids can name. Places are numbered with the junctions first, then the zones.
+
+    `source` says whose the zones are: the "network"'s, the "user"'s, or from a "file" that was
+    given with the table.
+    """
+
+    network: Network
+    zones: Zones | None
+    source: str = "network"
+
+    @cached_property
+    def junction_index(self) -> CodeIndex:
+        return CodeIndex(self.network.node_ids)
+
+    @cached_property
+    def zone_index(self) -> CodeIndex:
+        return CodeIndex(() if self.zones is None else self.zones.codes)
+
+    def choose(self, sheet: Sheet, headers: Sequence[str], ids: set[str]) -> tuple[str, list[Note]]:
+        """Return what the ids under some headers name, and what was assumed."""
+        what = listed(map(quoted, headers)) if sheet.matrix is None else "the matrix"
+        titles = headers if sheet.matrix is None else [sheet.matrix.corner]
+        of_zones = any(map(says_zone, titles))
+        as_zones, as_junctions = self.zone_index.count(ids), self.junction_index.count(ids)
+        of_junctions = all(map(says_junction, titles)) and as_junctions >= as_zones
+        if self.source == "file":
+            return JUNCTIONS if of_junctions else ZONES, []
+        if self.zones is None or not as_zones:
+            codes = f"{quoted(headers[0])} was" if sheet.matrix is None else "The zones' codes were"
+            text = (
+                f"{codes} read as junction ids. If your zones are numbered otherwise, give them "
+                f"{WITH_ZONES}."
+            )
+            return JUNCTIONS, [Note(text, warning=True)] if of_zones else []
+        if of_zones:
+            return ZONES, []
+        if self._share_one_numbering():
+            return EITHER, []
+        if of_junctions or as_zones <= len(ids) / 2 <= as_junctions:
+            return JUNCTIONS, []
+        zones_likelier = self.source == "user" or sheet.matrix is not None
+        if as_zones > as_junctions or (as_zones == as_junctions and zones_likelier):
+            return ZONES, []
+        doubt = f"The ids of {what} could be zones or junctions, which are numbered alike"
+        if as_zones > len(self.zones.codes) / 2:
+            raise InputError(f"{sheet.table.label}: {doubt}. Say which {WITH_IDS}.")
+        text = f"{doubt}. They were read as junctions; you can say otherwise {WITH_IDS}."
+        return JUNCTIONS, [Note(text, warning=True)]
+
+    def place(self, header: str, ids: Sequence[str], meaning: str) -> PlacedEnd:
+        """Place a column's ids as `meaning` says."""
+        n = self.network.n_nodes
+        rows = nodes = np.arange(n)
+        shares = np.ones(n)
+        codes = np.full(len(ids), -1)
+        if meaning != ZONES:
+            codes = self.junction_index.find_all(ids)
+        if meaning != JUNCTIONS and self.zones is not None:
+            zone = self.zone_index.find_all(ids)
+            codes = np.where(zone >= 0, zone + n, codes)
+            rows = np.concatenate([rows, self.zones.zone + n])
+            nodes = np.concatenate([nodes, self.zones.node])
+            shares = np.concatenate([shares, self.zones.share])
+        kind = _KINDS[_named(codes, n) if meaning == EITHER else meaning]
+        return PlacedEnd(Placement(rows, nodes, shares), {"": header}, codes=codes, kind=kind)
+
+    def could_be_either(self, ids: set[str]) -> bool:
+        """Whether reading some of the ids as zones or as junctions makes a difference."""
+        in_both = self.zone_index.count(ids) and self.junction_index.count(ids)
+        return bool(in_both) and not self._share_one_numbering()
+
+    def _share_one_numbering(self) -> bool:
+        """Whether each zone's code is either no junction's id, or that of its only junction."""
+        assert self.zones is not None
+        namesake = self.junction_index.find_all(self.zones.codes)
+        off_network = np.bincount(self.zones.zone, minlength=len(namesake)) == 0
+        own = namesake[self.zones.zone]
+        return bool(
+            ((own < 0) | (own == self.zones.node)).all() and (namesake[off_network] < 0).all()
+        )
+
+
+def _named(codes: Ints, junctions: int) -> str:
+    return ZONES if (codes >= junctions).all() else EITHER

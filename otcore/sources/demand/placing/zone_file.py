@@ -1,0 +1,124 @@
+"""A file of zones: polygons, points, or a table of centres or junctions, each with a code."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from otcore._support.text import count
+from otcore.errors import InputError
+from otcore.network import Network, Note
+from otcore.sources.demand.codes import CodeIndex
+from otcore.sources.demand.columns import headers as words
+from otcore.sources.demand.columns.headers import End
+from otcore.sources.demand.columns.layout import find_place, holds_lines
+from otcore.sources.demand.formats.opening import read_zone_sheets
+from otcore.sources.demand.formats.sheet import Sheet
+from otcore.sources.demand.notes import Report, check_placed
+from otcore.sources.demand.placing.ends import place_end
+from otcore.sources.demand.placing.systems import System
+from otcore.sources.demand.questions import AmbiguousZonesError, DemandSource
+from otcore.sources.files.tables import header_key, quoted
+from otcore.zones import Zones
+
+
+@dataclass(frozen=True, eq=False)
+class CodeColumn:
+    """A column that may hold the zones' codes, under the `name` by which a user chooses it."""
+
+    name: str
+    sheet: Sheet
+    header: str
+    place: End
+
+    @cached_property
+    def codes(self) -> list[str]:
+        return self.sheet.table.ids(self.header)
+
+    @cached_property
+    def index(self) -> CodeIndex:
+        return CodeIndex(filter(None, self.codes))
+
+    @property
+    def rank(self) -> int:
+        """How likely the header is to be the codes'. A layer's FID matches 1, 2, 3 by chance."""
+        if words.numbers_rows(self.header):
+            return 1 if header_key(self.header) == "id" else 0
+        return 3 if words.says_zone(self.header) else 2
+
+
+def code_columns(
+    source: DemandSource, network: Network, crs: System | None, encoding: str | None
+) -> list[CodeColumn]:
+    """Open a file of zones, and return every column that could hold their codes."""
+    name, sheets = read_zone_sheets(source, crs, encoding)
+    places = [(sheet, find_place(sheet, network, crs)) for sheet in sheets if sheet.matrix is None]
+    places = [(sheet, end) for sheet, end in places if end and not holds_lines(sheet, end.shape)]
+    if not places:
+        raise InputError(
+            f"{name} does not say where its zones are. Supply polygons, points, or a table with "
+            'each zone\'s code and its "lon" and "lat", or its "node_id".'
+        )
+    columns = []
+    for sheet, end in places:
+        # Beside a position, even a "node_id" can be the code: that of the zone's centroid.
+        taken = set(end.headers) - {end.node} if end.has_position else {end.node}
+        columns += [
+            CodeColumn(
+                f"{sheet.title}: {header}" if len(places) > 1 else header, sheet, header, end
+            )
+            for header in sheet.table.headers
+            if header not in taken and not words.is_value_header(header)
+        ]
+    if not columns:
+        raise InputError(f"{name} has no column for the zones' codes. Add one.")
+    return columns
+
+
+def choose_codes(columns: Sequence[CodeColumn], ids: set[str], wanted: str | None) -> CodeColumn:
+    """Return the column that the user `wanted`, or else the one that holds the demand's ids."""
+    label = columns[0].sheet.table.name
+    if wanted is not None:
+        key = header_key(wanted)
+        named = [c for c in columns if key in (header_key(c.name), header_key(c.header))]
+        if not named:
+            problem = f"{label} has no column {quoted(wanted)}"
+            raise AmbiguousZonesError(problem, [column.name for column in columns])
+        columns = named
+    found = {column: column.index.count(ids) for column in columns}
+    most = max(found.values())
+    scores = {c: (c.rank, matches) for c, matches in found.items() if matches >= most / 2}
+    best = [column for column, score in scores.items() if score == max(scores.values())]
+    if most and any(c.sheet is not best[0].sheet or c.codes != best[0].codes for c in best):
+        problem = f"{label} has several columns that could hold the zones' codes"
+        raise AmbiguousZonesError(problem, [column.name for column in best])
+    return best[0]
+
+
+def build_zones(
+    column: CodeColumn, network: Network, crs: System | None
+) -> tuple[Zones, list[Note]]:
+    """Place the zones. Rows with one code are one zone, whose junctions share its trips evenly."""
+    table = column.sheet.table
+    end = place_end(column.sheet, column.place, network, crs)
+    check_placed(table, end, "zone", network)
+    codes = tuple(dict.fromkeys(filter(None, column.codes)))
+    if not codes:
+        raise InputError(f"{table.label}: {quoted(column.header)} is empty. Fill in the codes.")
+    zone = column.index.find_all(column.codes)[end.placement.rows]
+    entries = np.unique((zone * network.n_nodes + end.placement.nodes)[zone >= 0])
+    zone, node = np.divmod(entries, network.n_nodes)
+    zones = Zones(codes, zone, node, 1 / np.bincount(zone)[zone])
+
+    report = Report(table, np.zeros(len(table)), names=column.header)
+    report.leave_out(np.array(column.codes) == "", f"of {table.label} with no code")
+    report.kept &= end.placed(len(table))
+    if report.kept.any():
+        report.describe_moves(end, "zone")
+    off = len(codes) - len(np.unique(zone))
+    summary = (
+        f"Read {count(len(codes), 'zone')} from {table.label}, with the codes under "
+        f"{quoted(column.header)}" + (f"; {off:,} of them off the network." if off else ".")
+    )
+    return zones, [Note(summary), *table.notes, *end.notes, *report.notes]

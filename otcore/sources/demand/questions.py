@@ -1,0 +1,78 @@
+"""What a demand file may leave open: the user's answers, and the errors that ask for them."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from otcore._support.text import listed
+from otcore.errors import InputError
+from otcore.sources.files.tables import quoted
+from otcore.zones import Zones
+
+DemandSource = str | os.PathLike[str] | tuple[str, bytes]
+
+#: The roles that a column can be given, with their names on screen.
+ROLES = {
+    "trips": "Trips",
+    "origin": "Origin (id or shape)",
+    "origin_x": "Origin longitude or x",
+    "origin_y": "Origin latitude or y",
+    "destination": "Destination (id or shape)",
+    "destination_x": "Destination longitude or x",
+    "destination_y": "Destination latitude or y",
+}
+ZONES, JUNCTIONS = "zones", "junctions"
+
+# The dashboard replaces each of these by a pointer to its own box.
+WITH_COLUMN = "with --demand-column (in Python, column=)"
+WITH_COUNT_ROWS = "with --count-rows (in Python, count_rows=)"
+WITH_CRS = "with --demand-crs (in Python, crs=)"
+WITH_IDS = "with --demand-ids (in Python, ids=)"
+WITH_ROLES = "with --demand-role (in Python, roles=)"
+WITH_ZONES = "with --zones (in Python, zones=)"
+
+
+@dataclass(frozen=True)
+class Answers:
+    """The keywords of `read_demand`, which describes them."""
+
+    crs: Any = None
+    column: str | None = None
+    count_rows: bool = False
+    roles: Mapping[str, str] = field(default_factory=dict)
+    ids: str | None = None
+    zones: DemandSource | Zones | None = None
+    zones_column: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        for role in self.roles:
+            if role not in ROLES:
+                raise InputError(f"There is no role {role!r}. The roles are {listed(ROLES)}.")
+        if self.ids not in (None, ZONES, JUNCTIONS):
+            raise InputError(f"ids must be {ZONES} or {JUNCTIONS}, not {self.ids!r}.")
+
+
+class AmbiguousColumnError(InputError):
+    """It is unclear which column holds the trips. `choices` lists those that might."""
+
+    def __init__(self, message: str, choices: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.choices = tuple(choices)
+
+
+class AmbiguousZonesError(InputError):
+    """It is unclear which column holds the zones' codes. `choices` lists those that might."""
+
+    def __init__(self, problem: str, choices: Sequence[str] = ()) -> None:
+        super().__init__(
+            f"{problem}. Choose {one_of(choices)} with --zones-column (in Python, zones_column=)."
+        )
+        self.choices = tuple(choices)
+
+
+def one_of(choices: Sequence[str]) -> str:
+    """List the choices for a message that says "Choose"."""
+    names = listed(map(quoted, choices), 12)
+    return names if len(choices) == 1 else f"one of {names}"

@@ -1,0 +1,100 @@
+"""Add up the rows in use by junction, or by pair of junctions, and say what came of them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from otcore._support.arrays import Floats, Ints, sum_by
+from otcore._support.text import count, number
+from otcore.demand import TripTable
+from otcore.errors import InputError
+from otcore.network import Network, Note
+from otcore.sources.demand.formats.sheet import SHAPES
+from otcore.sources.demand.notes import Report
+from otcore.sources.demand.placing.ends import PlacedEnd
+from otcore.sources.demand.placing.pairs import spread_pairs
+from otcore.sources.files.tables import quoted
+
+
+def trip_table(name: str, ends: Sequence[PlacedEnd], report: Report, network: Network) -> TripTable:
+    """Return the trips of the rows that `report` has kept, and report any more that go nowhere."""
+    if len(ends) == 2:
+        return _pairs(name, ends[0], ends[1], report, network)
+    placement, places = ends[0].placement, ends[0].places(len(report.table))
+    by_place = sum_by(places[report.kept], report.trips[report.kept], placement.rows.max() + 1)
+    origins, trips = _add_up(placement.nodes, by_place[placement.rows] * placement.shares, report)
+    return TripTable(name, origins, trips)
+
+
+def _pairs(
+    name: str, origin: PlacedEnd, destination: PlacedEnd, report: Report, network: Network
+) -> TripTable:
+    size, n = len(report.table), network.n_nodes
+    starts, stops = origin.places(size), destination.places(size)
+    if origin.codes is not None and destination.codes is not None:
+        within = (starts == stops) & (starts >= n) & (report.trips > 0)
+        report.leave_out(within, "within one zone", origin.headers[0], warning=False)
+    rows = np.flatnonzero(report.kept & (report.trips > 0))
+    base = int(stops.max()) + 1
+    distinct, pair_of_row = np.unique(starts[rows] * base + stops[rows], return_inverse=True)
+    placements = origin.placement, destination.placement
+    spread = spread_pairs(distinct // base, distinct % base, placements, network)
+
+    staying = np.zeros(size, dtype=bool)
+    staying[rows] = ~np.isin(pair_of_row, spread.pairs)
+    report.leave_out(staying, "whose origin and destination are one junction")
+    if spread.most_junctions is not None:
+        junctions = count(spread.most_junctions, "junction")
+        text = f"To keep the pairs few, each zone's trips enter at no more than {junctions} in it."
+        report.notes.append(Note(text))
+    trips = sum_by(pair_of_row, report.trips[rows])[spread.pairs] * spread.shares
+    pairs, trips = _add_up(spread.starts * n + spread.stops, trips, report)
+    return TripTable(name, pairs // n, trips, pairs % n)
+
+
+def _add_up(keys: Ints, trips: Floats, report: Report) -> tuple[Ints, Floats]:
+    moving = trips > 0
+    if not moving.any():
+        why = f"left out {'; '.join(report.losses)}" if report.losses else "every row has 0"
+        raise InputError(f"{report.table.label} has no trips to use: {why}. Correct the file.")
+    distinct, row = np.unique(keys[moving], return_inverse=True)
+    return distinct, sum_by(row, trips[moving])
+
+
+def summary(
+    trips: TripTable, report: Report, header: str | None, ends: Sequence[PlacedEnd]
+) -> Note:
+    """Return the first note: the trips that were read, used and left out, and by which columns."""
+    used, lost = float(trips.trips.sum()), sum(report.left_out.values())
+    what = count(used + lost, "trip")
+    if header and not report.is_matrix:
+        what += f" ({quoted(header)})"
+    rows = count(len(report.table), report.noun)
+    start = f"Read {what} from {rows} of {report.table.label}{_placed_by(ends, report)}"
+    where = (
+        f"starting at {count(len(trips.origins), 'junction')}"
+        if trips.destinations is None
+        else f"between {count(len(trips.origins), 'pair')} of junctions"
+    )
+    if len(ends) == 2 and all(end.kind == "zone" for end in ends):
+        where = f"between {count(_zone_pairs(ends, report), 'pair')} of zones"
+    if not lost:
+        return Note(f"{start}, {where}.")
+    return Note(f"{start}. Used: {number(used)}, {where}. Left out: {number(lost)}.")
+
+
+def _zone_pairs(ends: Sequence[PlacedEnd], report: Report) -> int:
+    starts, stops = (end.places(len(report.table)) for end in ends)
+    return len(np.unique((starts * (stops.max() + 1) + stops)[report.kept & (report.trips > 0)]))
+
+
+def _placed_by(ends: Sequence[PlacedEnd], report: Report) -> str:
+    if report.is_matrix:
+        return ""
+    if len(ends) == 2 and ends[0].headers == ends[1].headers:
+        return ", each from a line's first point to its last"
+    if [end.headers for end in ends] == [[SHAPES]]:
+        return ""
+    columns = " to ".join(", ".join(map(quoted, end.headers)) for end in ends)
+    as_zones = " as zones" if [end.kind for end in ends] == ["zone"] else ""
+    return f", placed by {columns}{as_zones}"
