@@ -1,9 +1,10 @@
-"""From a slider's release to the redrawn map, in Chromium, and the server's share of that."""
+"""From a slider's release to the redrawn map, in Chromium, beside the release in the same run."""
 
 import os
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -12,20 +13,19 @@ from unittest import mock
 from playwright.sync_api import sync_playwright
 
 import otcore
+from benchmarks import released
 from otcore.sources import store
 from tests.browser import driver
 from tests.browser.bare_tab import bare_tab
 
-# Each slider's label and ends, and the values that it goes to. No value is used twice, so that
-# none comes from the cache.
-SLIDERS = {
-    "capacity_percentile": ("Capacity, percentile", 5, 100),
-    "beta": ("Consolidation", 0.1, 1.9),
-}
+# The values that each slider goes to: for the server's share, and in the browser. No value is
+# used twice, so that none comes from the cache.
 VALUES = {
-    "capacity_percentile": ((81, 71, 86, 61, 76), (79, 69, 84, 59, 74), (77, 67, 82)),
-    "beta": ((1.31, 1.71, 1.21, 1.61, 1.41), (1.3, 1.7, 1.2, 1.6, 1.4), (1.25, 1.65, 1.45)),
+    "capacity_percentile": ((81, 71, 86, 61, 76), (79, 69, 84, 59, 74)),
+    "beta": ((1.31, 1.71, 1.21, 1.61, 1.41), (1.3, 1.7, 1.2, 1.6, 1.4)),
 }
+
+_PORTO_KEY = "0" * 24
 
 # Notes when the first frame with the newest data was issued, and when its pixels were ready.
 _WATCH = """
@@ -52,70 +52,72 @@ gl.drawArraysInstanced = function (...args) {
   return drawArraysInstanced.apply(this, args);
 };
 """
-# Leaves the browser all its work but rasterising, which is a graphics card's.
-_SKIP = """
-for (const name of ["drawArrays", "drawArraysInstanced", "drawElements", "drawElementsInstanced"])
-  WebGL2RenderingContext.prototype[name] = () => {};
-"""
 _STILL = """() => watch.uploaded > watch.released && watch.ready > watch.uploaded
     && performance.now() - watch.ready > 1500"""
 
 
-def run(data: Path) -> Iterator[str]:
+def run(data: Path, networks: Sequence[str] = ("manhattan", "coquimbo", "porto")) -> Iterator[str]:
     yield from [
-        "| network | slider | server | data | redrawn, drawing skipped | redrawn in software |",
-        "|---|---|--:|--:|--:|--:|",
+        f"| network | slider | data for a move | at {released.RELEASE} | server "
+        f"| at {released.RELEASE} | redrawn | at {released.RELEASE} | ratio |",
+        "|---|---|--:|--:|--:|--:|--:|--:|--:|",
     ]
-    with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
-        folder = Path(name)
+    with ExitStack() as stack:
+        playwright = stack.enter_context(sync_playwright())
         browser = playwright.chromium.launch(
             executable_path=driver.chromium_path(), args=driver.FLAGS
         )
-        links = {"manhattan": "manhattan", "coquimbo": "coquimbo", "porto": _stored(data, folder)}
-        with driver.running_app(folder) as app:
-            for network, link in links.items():
-                for slider in SLIDERS:
-                    query = f"network={link}&capacity_percentile=90&basemap=none"
-                    seconds, size = _server(app.url, query, slider)
-                    skipped = _browser(browser, app, query, slider, _SKIP, VALUES[slider][1])
-                    drawn = _browser(browser, app, query, slider, "", VALUES[slider][2])
-                    yield (
-                        f"| {network} | {slider.partition('_')[0]} | {seconds:.2f} s "
-                        f"| {size / 1e6:.1f} MB | {skipped:.2f} s | {drawn:.2f} s |"
-                    )
+        porto = otcore.load_network(data / "porto.osm.pbf") if "porto" in networks else None
+        urls = []
+        for code in (released.ROOT, stack.enter_context(released.checkout())):
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+            if porto:
+                _store(porto, folder)
+            app = stack.enter_context(driver.running_app(folder, {"PYTHONPATH": str(code)}))
+            urls.append(app.url)
+        for network in networks:
+            link = f"download:{_PORTO_KEY}" if network == "porto" else network
+            for slider in VALUES:
+                query = f"network={link}&capacity_percentile=90&basemap=none"
+                (server, size), (old_server, old_size) = (_server(u, query, slider) for u in urls)
+                drawn, old_drawn = (_browser(browser, url, query, slider) for url in urls)
+                yield (
+                    f"| {network} | {slider.partition('_')[0]} "
+                    f"| {size / 1e6:.2f} MB | {old_size / 1e6:.1f} MB "
+                    f"| {server:.2f} s | {old_server:.2f} s "
+                    f"| {drawn:.2f} s | {old_drawn:.2f} s | {drawn / old_drawn:.2f} |"
+                )
 
 
-def _stored(data: Path, folder: Path) -> str:
-    """Put porto among the server's downloads, and return the name that a link gives it."""
-    key = "0" * 24
+def _store(network: otcore.Network, folder: Path) -> None:
+    """Put a network among a server's downloads, where a link can name it."""
     with mock.patch.dict(os.environ, OTCORE_DATA_DIR=str(folder / "data")):
-        network = otcore.load_network(data / "porto.osm.pbf")
-        store.save_download(key, network, mode="drive", main_roads=False)
-    return f"download:{key}"
+        store.save_download(_PORTO_KEY, network, mode="drive", main_roads=False)
 
 
-def _server(url: str, query: str, slider: str) -> tuple[float, int]:
-    times = []
+def _server(url: str, query: str, slider: str) -> tuple[float, float]:
+    """Return the median seconds and bytes of a move, for a tab with no browser."""
+    times, sizes = [], []
     with bare_tab(url, query) as tab:
         for value in VALUES[slider][0]:
             start = time.perf_counter()
             tab.move(slider, value)
             times.append(time.perf_counter() - start)
-        return median(times), tab.received
+            sizes.append(tab.received)
+    return median(times), median(sizes)
 
 
-def _browser(
-    browser: Any, app: Any, query: str, slider: str, script: str, values: Sequence[float]
-) -> float:
-    label, low, high = SLIDERS[slider]
+def _browser(browser: Any, url: str, query: str, slider: str) -> float:
+    """Return the median seconds from a slider's release until the new map's pixels are ready."""
     page = browser.new_page(viewport=driver.VIEWPORT)
-    page.set_default_timeout(300_000)
-    page.add_init_script(script + _WATCH)
-    driver.open_map(page, app, query)
+    page.set_default_timeout(600_000)
+    page.add_init_script(_WATCH)
+    page.goto(f"{url}/?{query}")
     page.wait_for_function(_STILL, polling=250)
-    widget = page.get_by_test_id("stSlider").filter(has_text=label)
+    widget = page.locator(f".st-key-{slider}")
+    low, high = (float(widget.locator("input").get_attribute(end)) for end in ("min", "max"))
     marks = []
-    for value in values:
+    for value in VALUES[slider][1]:
         box = widget.bounding_box()
         thumb = widget.get_by_test_id("stSliderThumbValue").bounding_box()
         y = thumb["y"] + thumb["height"] + 8

@@ -2,12 +2,17 @@
 
 import argparse
 import sys
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from otcore._support.arrays import positive
 from otcore.choices import PROJECT_EXTENSION
+from otcore.cli import options
 from otcore.comparison import Comparison
 from otcore.errors import InputError
+from otcore.maps.camera import Camera
+from otcore.maps.scales import LIGHT
 from otcore.maps.views import draw
 from otcore.project import Project, save_project
 
@@ -16,12 +21,20 @@ def check(args: argparse.Namespace) -> None:
     """Refuse a bad output before the work, not after it."""
     if args.radius is not None:
         positive(args.radius, "The radius")
+    if args.scale is not None:
+        positive(args.scale, "The scale")
+    if args.camera is not None:
+        Camera.from_text(args.camera)
+        if args.radius is not None:
+            raise InputError("Give --camera or --radius, not both.")
+    if args.overlay is not None and not Path(args.overlay).exists():
+        raise InputError(f"There is no overlay file {args.overlay}. Check the path.")
     if not args.out:
         return
     from otcore.export import EXPORT_TYPES
 
     known = [*EXPORT_TYPES, PROJECT_EXTENSION]
-    inputs = {Path(name).resolve() for name in (*args.network, args.demand) if name}
+    inputs = {Path(name).resolve() for name in (*args.network, args.demand, args.overlay) if name}
     for path in map(Path, args.out):
         if path.suffix.lower() not in known:
             raise InputError(f"Cannot write {path}. End its name with {', '.join(known)}.")
@@ -34,12 +47,35 @@ def check(args: argparse.Namespace) -> None:
 
 
 def write(args: argparse.Namespace, project: Project, result: Comparison) -> None:
+    """Write each of the files that `--out` names."""
+    if not args.out:
+        return
+    from otcore.export import save
+
+    keywords = _picture_keywords(args, result) if result.network.lonlat is not None else {}
     for path in args.out:
         if path.lower().endswith(PROJECT_EXTENSION):
             save_project(project, path)
         else:
-            from otcore.export import save
-
-            picture = draw(result, args.view) if args.view else None
-            save(result, path, picture=picture, radius=args.radius, title=args.title)
+            save(result, path, **keywords)
         print(f"Wrote {path}", file=sys.stderr)
+
+
+def _picture_keywords(args: argparse.Namespace, result: Comparison) -> dict[str, Any]:
+    from otcore.export import read_overlay
+
+    overlay = read_overlay(args.overlay, result.network, crs=args.crs) if args.overlay else None
+    options.print_notes(overlay.notes if overlay else ())
+    picture = draw(result, args.view or "side-by-side", replace(LIGHT, top=args.scale))
+    camera = Camera.from_text(args.camera) if args.camera else None
+    if camera:  # as on a screen, two maps share the width of one
+        camera = replace(camera, width=camera.width / len(picture.panels))
+    return {
+        "picture": picture,
+        "shape": args.shape,
+        "title": args.title,
+        "radius": args.radius,
+        "camera": camera,
+        "labels": not args.no_labels,
+        "overlay": overlay,
+    }

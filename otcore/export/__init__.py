@@ -3,7 +3,6 @@
 import os
 from pathlib import Path
 
-from otcore._support.arrays import positive
 from otcore._support.paths import write_atomically
 from otcore.comparison import Comparison
 from otcore.errors import InputError
@@ -73,8 +72,6 @@ def export_bytes(
     kind = f".{extension.lower().removeprefix('.')}"
     if kind not in EXPORT_TYPES:
         raise _unknown(f"as {extension!r}")
-    if radius is not None:
-        radius = positive(radius, "The radius in metres")
     if result.network.lonlat is None and kind != ".csv":
         raise InputError(
             f"This network has no coordinates, which a {kind} file needs. Export .csv instead, "

@@ -1,9 +1,10 @@
 """A matplotlib figure as the bytes of a file, without pyplot.
 
->>> with drawing():  # doctest: +SKIP
+>>> with drawing():
 ...     figure = Figure()
-...     figure.add_subplot().plot(x, y)
-...     data = figure_bytes(figure, ".pdf")
+...     lines = figure.add_subplot().plot([0, 1], [2, 3])
+...     figure_bytes(figure, ".pdf")[:4]
+b'%PDF'
 """
 
 import io
@@ -21,7 +22,7 @@ from otcore.errors import InputError
 from otcore.export.text import BASE_FONT
 
 FIGURE_TYPES = {".png": "image/png", ".svg": "image/svg+xml", ".pdf": "application/pdf"}
-DPI = 300
+DPI, SCREEN_DPI = 300, 150
 
 # Matplotlib's settings and text caches are process-wide, and each browser tab is a thread.
 _LOCK = threading.RLock()
@@ -32,6 +33,13 @@ _UNDATED: dict[str, dict[str, Any]] = {
     ".svg": {"Date": None},
     ".pdf": {"CreationDate": None},
 }
+
+
+class ShownFigure(Figure):
+    """A figure that a notebook shows even though pyplot has never seen it."""
+
+    def _repr_png_(self) -> bytes:
+        return figure_bytes(self, ".png", dpi=SCREEN_DPI)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import pyproj
 import shapely
 
 from otcore._support import geo
-from otcore._support.arrays import Floats
+from otcore._support.arrays import Floats, positive
 from otcore._support.text import number
 from otcore.comparison import Comparison
 from otcore.errors import InputError
@@ -56,6 +56,7 @@ def map_extent(
     """Return what lies within `radius` metres of the hubs, or else what `camera` shows."""
     if radius is None:
         return seen_by(camera, result.network)
+    radius = positive(radius, "The radius in metres")
     whole = seen_by(None, result.network)
     if radius > np.hypot(*whole.size):
         return whole

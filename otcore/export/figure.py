@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from otcore.comparison import Comparison
 from otcore.errors import InputError
-from otcore.export.canvas import drawing, figure_bytes
+from otcore.export.canvas import SCREEN_DPI, drawing, figure_bytes
 from otcore.export.caption import Caption
 from otcore.export.extent import Extent, map_extent, seen_by
 from otcore.export.figure_map import STRIP, Annotations, Box, Placement, draw_panel
@@ -27,8 +27,7 @@ _SIDE_COLUMN, _TALL_MAP_HEIGHT = 225.0, 560.0
 _METRICS_WIDTH = 250.0
 # A slide is a multiple of 16 by 9 of this, which is a whole number of dots at 300 dpi.
 _SLIDE_STEP, _SLIDE_STEPS = 3.6, range(11, 30)
-_SLIDE_COLUMN = 212.0
-_SCREEN_DPI = 150
+_SLIDE_COLUMN = 232.0
 SHAPES = {"page": "Page", "slide": "Slide", "map": "Map alone"}
 
 _READING = (
@@ -74,7 +73,7 @@ class Maps:
         height = float(np.clip(width * down / across, _LOWEST_MAP, highest))
         if self.extent.zoom is not None:
             width = min(width, max(height * across / down, _LOWEST_MAP))
-        return Box(MARGIN, top + _HEADING * (self.count > 1), width, height)
+        return Box(MARGIN, top + _HEADING if self.count > 1 else top, width, height)
 
     def boxes(self, top: float, width: float, height: float) -> list[Box]:
         """Fill a space with the maps: two stand side by side, unless stacking is much better."""
@@ -126,7 +125,7 @@ def still_png(
     """Return the map alone, for a screen that cannot draw the live one."""
     with drawing():
         maps = Maps(network, picture, seen_by(camera, network), annotations)
-        return figure_bytes(_map_alone(maps, highest=300), ".png", dpi=_SCREEN_DPI)
+        return figure_bytes(_map_alone(maps, highest=300), ".png", dpi=SCREEN_DPI)
 
 
 def _page(maps: Maps, caption: Caption) -> Figure:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import filterfalse
 
 import numpy as np
 import shapely
@@ -18,7 +19,7 @@ from otcore.maps import mercator
 from otcore.maps.labels import FONT_SIZE, LIFT, Labels, street_labels
 from otcore.maps.overlay import COLOURS as OVERLAY_COLOURS
 from otcore.maps.overlay import Overlay
-from otcore.maps.picture import Dots, Panel, Strokes
+from otcore.maps.picture import RING_WIDTH, Dots, Panel, Strokes
 from otcore.network import Network
 
 #: The height of the strip under a map that holds the scale bar and the north arrow.
@@ -104,7 +105,8 @@ def draw_panel(
     shapes = np.split(points, offsets[1:-1])
     extent, box = placement.extent, placement.box
     is_cut = bool(extent.note) or extent.zoom is not None
-    for layer in panel.layers:
+
+    def draw_layer(layer: Strokes | Dots) -> None:
         if isinstance(layer, Strokes):
             artist = sheet.add(_strokes(layer, shapes, shown, pen))
             if is_cut:
@@ -113,10 +115,15 @@ def draw_panel(
             inside = shapely.contains_xy(placement.window, *junctions[layer.nodes].T)
             artist = sheet.add(_dots(sheet, layer, junctions, inside, pen))
         artist.set_gid(f"{layer.name}-{len(sheet.figure.artists)}")
+
+    for layer in filterfalse(_is_marker, panel.layers):
+        draw_layer(layer)
     if annotations.labels:
         _write_labels(sheet, placement, street_labels(network), sheet.ink)
     if annotations.overlay:
         _draw_overlay(sheet, placement, annotations.overlay, pen)
+    for layer in filter(_is_marker, panel.layers):
+        draw_layer(layer)
     if is_cut:
         sheet.add(PathPatch(placement.edge, fill=False, edgecolor=sheet.rule, linewidth=0.6))
     else:
@@ -124,6 +131,11 @@ def draw_panel(
         sheet.add(Rectangle((box.left, box.top), *size, fill=False, ec=sheet.rule, lw=0.5))
     _scale_bar(sheet, box, placement.points_per_metre)
     _north_arrow(sheet, box.right - 4, box.bottom + 6)
+
+
+def _is_marker(layer: Strokes | Dots) -> bool:
+    """Markers, such as the hub's, stand over the names."""
+    return isinstance(layer, Dots) and layer.ringed
 
 
 def _draw_overlay(sheet: Sheet, placement: Placement, overlay: Overlay, pen: float) -> None:
@@ -150,7 +162,7 @@ def _write_labels(
     size = float(np.clip(wanted, _SMALLEST_FONT, _LARGEST_FONT))
 
     places = placement.of(labels.lonlat)
-    inner = shapely.buffer(placement.window, -size)
+    inner = shapely.buffer(placement.window, -1.5 * size)
     for index in np.flatnonzero((labels.zoom <= zoom) & shapely.contains_xy(inner, *places.T)):
         text, angle = labels.texts[index], float(labels.angle[index])
         along = np.array([math.cos(math.radians(angle)), -math.sin(math.radians(angle))])
@@ -193,7 +205,7 @@ def _dots(sheet: Sheet, layer: Dots, junctions: Floats, inside: Bools, pen: floa
         [Path.circle(centre, radius) for centre, radius in discs],
         facecolors=layer.colour[inside] / 255,
         edgecolors=[sheet.ground],
-        linewidths=2.5 * pen if layer.ringed else 0,
+        linewidths=RING_WIDTH * pen if layer.ringed else 0,
         snap=False,
     )
 

@@ -25,7 +25,9 @@ def write_legend(
         if x > left and x + width > left + room:
             x, top, headed = left, bottom + 4, False
         headed = headed or bool(key.heading)
-        y = max(sheet.write(x, top, key.heading, width, bold=True), top + headed * LEADING * BODY)
+        y = sheet.write(x, top, key.heading, width, bold=True)
+        if headed:  # a key with no heading lines up with its neighbours' samples
+            y = max(y, top + LEADING * BODY)
         at, y = x, y + 2
         for swatch, span in zip(key.swatches, spans, strict=True):
             # A key too long for one row reads best as a column.
@@ -33,7 +35,7 @@ def write_legend(
                 at, y = x, y + _ROW
             _swatch(sheet, at, y, swatch, span, pen)
             at += span + _SWATCH_GAP
-        x, bottom = x + width + _KEY_GAP, max(bottom, y + _ROW * bool(spans))
+        x, bottom = x + width + _KEY_GAP, max(bottom, y + _ROW if spans else y)
     return bottom
 
 

@@ -12,6 +12,7 @@ from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 
+from otcore.export.canvas import ShownFigure
 from otcore.export.text import font_note, literal, printable
 from otcore.maps.picture import Picture
 
@@ -30,7 +31,7 @@ class Sheet:
         dark = self.theme == "dark"
         self.ink, self.soft = ("#f0f2f6", "#aab1bc") if dark else ("#1c1f26", "#565d68")
         self.rule, self.alert = ("#454b56", "#ffb066") if dark else ("#c6cad0", "#a03c00")
-        self.figure = Figure(facecolor=self.ground)
+        self.figure = ShownFigure(facecolor=self.ground)
         self._to_inches = Affine2D().scale(1 / 72, -1 / 72)
         self.transform = self._to_inches + self.figure.dpi_scale_trans
         self._written: list[str] = []

@@ -1,6 +1,9 @@
 """Keeping a name plain text in a figure.
 
->>> axes.set_title(printable(name), **literal(name))  # doctest: +SKIP
+>>> from matplotlib.figure import Figure
+>>> name = "Calle $5$\\nNorte"
+>>> Figure().suptitle(printable(name), **literal(name)).get_text()
+'Calle $5$ Norte'
 """
 
 import re
@@ -26,7 +29,7 @@ _UNFIT = re.compile(
 
 def printable(text: str) -> str:
     """Return one line, with `PLACEHOLDER` for each character that no installed font has."""
-    return "".join(c if _font_for(c) else PLACEHOLDER * _visible(c) for c in one_line(text))
+    return "".join(c if _font_for(c) else _stand_in(c) for c in one_line(text))
 
 
 def literal(*texts: str) -> dict[str, Any]:
@@ -45,6 +48,10 @@ def font_note(*texts: str) -> str:
         f"{PLACEHOLDER} stands for characters that no font on this machine has, such as "
         f"U+{ord(lacking[0]):04X}. Install a font with them, such as Noto, and export again."
     )
+
+
+def _stand_in(character: str) -> str:
+    return PLACEHOLDER if _visible(character) else ""
 
 
 def _visible(character: str) -> bool:

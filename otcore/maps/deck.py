@@ -12,11 +12,9 @@ from pydeck.types import String
 from otcore._support.text import number
 from otcore.hubs import junction_labels
 from otcore.maps import basemaps, mercator
-from otcore.maps.picture import Dots, Panel, Picture, Strokes
+from otcore.maps.picture import RING_WIDTH, Dots, Panel, Picture, Strokes
 from otcore.network import Network
 from otcore.roads import road_label
-
-RING_WIDTH = 2.5
 
 _PIXELS = String("pixels")
 _LINES = {"type": "LineLayer", "width_units": _PIXELS}

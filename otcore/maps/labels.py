@@ -23,7 +23,7 @@ MOST_LABELS = 3000
 
 _LONGEST_TEXT = 40
 # In pixels: the clear space around a name, and the least distance to a repeat of it.
-_PADDING, _REPEAT = 14.0, 380.0
+_PADDING, _REPEAT = 14.0, 280.0
 # In metres: bends that a name may ignore, and the longest stretch that has only one name.
 _BEND, _STRETCH = 25.0, 500.0
 _CLASS_WEIGHTS = {"motorway": 5.0, "trunk": 5.0, "primary": 4.0, "secondary": 3.0, "tertiary": 2.0}
@@ -96,7 +96,7 @@ def _label_streets(network: Network) -> Labels:
     middle = points[starts] + step / 2
 
     # A name is best on a long straight stretch near the middle of its street. Each further
-    # stretch of that street counts for less.
+    # stretch of that street counts for less, and for much less when there are too many.
     bounds = shapely.bounds(parts)[part]
     room = np.hypot(*(bounds[:, 2:] - bounds[:, :2]).T)
     off_centre = np.hypot(*(middle - (bounds[:, 2:] + bounds[:, :2]) / 2).T)
@@ -104,8 +104,9 @@ def _label_streets(network: Network) -> Labels:
     order = np.lexsort((-merit, street[part]))
     in_order = street[part][order]
     turn = np.arange(len(order)) - np.searchsorted(in_order, in_order)
-    chosen = order[np.argsort(-importance[in_order] / (1 + turn) ** 1.5, kind="stable")]
-    chosen = chosen[:MOST_LABELS]
+    kept = np.argsort(-importance[in_order] / (1 + turn), kind="stable")[:MOST_LABELS]
+    precedence = importance[in_order] / (1 + turn) ** 0.3
+    chosen = order[kept[np.argsort(-precedence[kept], kind="stable")]]
 
     on_road = shapely.shortest_line(parts[part[chosen]], shapely.points(middle[chosen]))
     angle = (np.arctan2(step[chosen, 1], step[chosen, 0]) + np.pi / 2) % np.pi - np.pi / 2

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from otcore._support.arrays import Floats, Ints
 from otcore.network import Network
 
+RING_WIDTH = 2.5
+
 
 @dataclass(frozen=True)
 class Strokes:

@@ -87,7 +87,7 @@ class Scale:
     def ticks(self, count: int = 4) -> list[float]:
         """Return round values for a legend, rising to just under `top`."""
         shares = {4: (0.02, 0.2, 0.5, 1), 3: (0.05, 0.35, 1), 2: (0.2, 1)}[count]
-        return sorted({_round_down(self.top * share, 1 + (share == 1)) for share in shares})
+        return sorted({_round_down(self.top * share, 2 if share == 1 else 1) for share in shares})
 
     def _share(self, values: ArrayLike) -> Floats:
         return np.minimum(np.abs(np.asarray(values, np.float64)) / self.top, 1.0)

@@ -16,6 +16,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"write .png, .svg, .pdf, .csv, .geojson, .gpkg, .html or {PROJECT_EXTENSION}; "
         "repeatable",
     )
-    add("--view", choices=VIEWS, help="what a figure shows (default: side-by-side)")
+    add = parser.add_argument_group("figures and the report").add_argument
+    add("--view", choices=VIEWS, help="what the map shows (default: side-by-side)")
+    add(
+        "--shape",
+        choices=("page", "slide", "map"),
+        default="page",
+        help="a figure for a page (the default), a 16:9 slide, or the map alone",
+    )
+    add("--title", help="the heading (default: the network's name)")
     add("--radius", type=float, metavar="M", help="show only M metres around the hub")
-    add("--title", help="the title of a figure or report")
+    add("--camera", metavar="LAT,LON,ZOOM", help="show only this, as in a link from the app")
+    add("--scale", type=float, metavar="TRIPS", help="draw TRIPS widest, so that maps compare")
+    add("--no-labels", action="store_true", help="leave out the street names")
+    add("--overlay", metavar="FILE", help="draw districts or sites from a GIS file")

@@ -236,7 +236,7 @@ class TrafficMap {
     this.notes.height = this.stage.clientHeight * ratio;
     const pen = this.notes.getContext("2d");
     pen.scale(ratio, ratio);
-    for (const box of this.boxes) {
+    for (const [side, box] of this.boxes.entries()) {
       const notes = new Notes(pen, box, this.camera, this.picture);
       pen.save();
       pen.beginPath();
@@ -244,6 +244,7 @@ class TrafficMap {
       pen.clip();
       if (this.options.labels) notes.labels(this.roads.labels);
       if (this.overlay) notes.overlay(this.overlay);
+      notes.uncover(this.roads, this.picture.panels[side]);
       if (this.found && !this.sharpness) notes.mark(this.roads, this.found, this.options.target);
       pen.restore();
     }

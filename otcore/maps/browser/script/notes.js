@@ -70,8 +70,8 @@ class Notes {
     texts.forEach((text, k) => {
       if (zooms[k] > this.camera.zoom) return;
       const [x, y] = this.at(places, k);
-      const roomAcross = Math.min(x - box.x, box.x + box.width - x) - SETTINGS.fontSize;
-      const roomDown = Math.min(y - box.y, box.y + box.height - y) - SETTINGS.fontSize;
+      const roomAcross = Math.min(x - box.x, box.x + box.width - x) - 1.5 * SETTINGS.fontSize;
+      const roomDown = Math.min(y - box.y, box.y + box.height - y) - 1.5 * SETTINGS.fontSize;
       if (roomAcross < 0 || roomDown < 0) return;
       const [angle, half] = [angles[k] * RADIANS, pen.measureText(text).width / 2];
       if (half * Math.cos(angle) > roomAcross || half * Math.abs(Math.sin(angle)) > roomDown) return;
@@ -82,6 +82,22 @@ class Notes {
       pen.fillText(text, 0, -SETTINGS.labelLift);
       pen.restore();
     });
+  }
+
+  // Markers, such as the hub's, show through whatever has been written.
+  uncover(roads, panel) {
+    const { pen } = this;
+    pen.beginPath();
+    for (const { members, styles, sizes } of panel.layers.filter((layer) => layer.ringed)) {
+      members.forEach((node, row) => {
+        const [x, y] = this.at(roads.junctions, node);
+        pen.moveTo(x, y);
+        pen.arc(x, y, sizes[styles[row]] + 1, 0, 2 * Math.PI);
+      });
+    }
+    Object.assign(pen, { globalCompositeOperation: "destination-out", fillStyle: "#000" });
+    pen.fill();
+    pen.globalCompositeOperation = "source-over";
   }
 
   mark(roads, found, target) {
