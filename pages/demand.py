@@ -1,23 +1,24 @@
-"""Say who travels: synthetic trips, or the planner's own table or layer."""
+"""Say who travels: built-in trips, or the planner's own table, matrix or layer."""
 
 import streamlit as st
 
 from otcore.dashboard import results, shell
 from otcore.dashboard.feedback import errors_shown, show_announcements
-from otcore.dashboard.inputs import trips
+from otcore.dashboard.inputs import trip_files, trips
 from otcore.dashboard.map import map_view, places
+from otcore.dashboard.work import undo
 from otcore.maps import views
 
 shell.enter()
-left, right = st.columns(2, gap="large")
+undo.buttons()
+left, right = st.container(key="stack_page").columns(2, gap="large")
 
 with left:
     notices = st.container()
-    st.subheader("Synthetic trips")
-    trips.synthetic()
+    st.subheader("Built-in trips")
+    trips.built_in()
     st.subheader("Your own trips")
-    trips.upload()
-    trips.notes()
+    trip_files.upload()
     st.subheader("Where they go")
     places.hub_picker()
 
@@ -27,8 +28,9 @@ with right, errors_shown():
     result = results.current(status)
     with status:
         trips.summary(result)
-    picture = views.draw_origins(result, map_view.palette())
-    map_view.show(picture, places.hub_clicks(), result.hubs, width=620, height=450)
+    if result.network.lonlat is not None:
+        picture = views.draw_origins(result, map_view.palette())
+        map_view.show(picture, places.hub_clicks(), result.hubs)
     st.page_link("pages/map.py", label="Show the traffic", icon=":material/map:")
 
 with notices:

@@ -30,7 +30,7 @@ POPULATED = ("la-serena", "coquimbo")
 #: What a link calls their table.
 POPULATION = "population"
 POPULATION_CREDIT = (
-    "The residents of 133 zones, from the Coquimbo model that comes with AequilibraE "
+    "Residents by zone, from the Coquimbo model that comes with AequilibraE "
     "(© AequilibraE Developers), spread evenly over each zone's junctions. Each makes one trip."
 )
 

@@ -14,7 +14,7 @@ from otcore.sources.demand.questions import WITH_ZONES
 from otcore.sources.files.tables import Table, quoted
 from otcore.zones import Zones
 
-_NAMED_ROWS = 8
+_NAMED_ROWS = 6
 _LARGE_SHARE = 0.1
 
 
@@ -50,11 +50,13 @@ def check_placed(
 class Report:
     """Collects notes, and keeps track of the rows that are still in use.
 
-    Rows are named by their line and, where `names` is a header, by their cell under it.
+    Rows are named by their line or, where `names` is a header, by their cell under it.
     """
 
-    def __init__(self, table: Table, trips: Floats, names: str | None = None) -> None:
-        self.table, self.trips, self.names = table, trips, names
+    def __init__(
+        self, table: Table, trips: Floats, network: Network, names: str | None = None
+    ) -> None:
+        self.table, self.trips, self.network, self.names = table, trips, network, names
         self.kept = np.ones(len(table), dtype=bool)
         self.notes: list[Note] = []
         self.losses: list[str] = []
@@ -68,6 +70,8 @@ class Report:
     def noun(self) -> str:
         if self.is_matrix:
             return "cell"
+        if self.names:
+            return "zone"
         return "feature" if self.table.unit == "feature" else "row"
 
     def leave_out(
@@ -85,12 +89,12 @@ class Report:
         self.losses.append(f"{size} {why}: {self._lines(rows, header)}")
         self.notes.append(Note(f"Left out {self.losses[-1]}.", warning))
 
-    def leave_out_unplaced(self, end: PlacedEnd, network: Network, role: str) -> None:
+    def leave_out_unplaced(self, end: PlacedEnd, role: str) -> None:
         """Drop the rows whose `role` (position, origin or destination) matched no junction."""
         moved = end.placement.moved
         if moved is not None:
             self.leave_out(np.isnan(moved), f"with no {role}")
-            limit = f"{far_metres(network) / 1000:g} km"
+            limit = self._distance(far_metres(self.network))
             self.leave_out(
                 np.isinf(moved), f"whose {role} is far outside the network (over {limit})"
             )
@@ -123,23 +127,24 @@ class Report:
         metres = np.where(self.kept, moved, np.nan)
         what = "Points" if role == PLACE else f"{role.capitalize()}s"
         text = (
-            f"{what} were moved to the nearest junction: {np.nanmedian(metres):,.0f} m at the "
-            f"median and {np.nanmax(metres):,.0f} m at most "
+            f"{what} were moved to the nearest junction: {self._distance(np.nanmedian(metres))} "
+            f"at the median and {self._distance(np.nanmax(metres))} at most "
             f"({self.table.unit} {self.table.lines[int(np.nanargmax(metres))]})."
         )
         self.notes.append(Note(text))
 
-    def warn_of_fringe(self, end: PlacedEnd, network: Network, role: str) -> None:
+    def warn_of_fringe(self, end: PlacedEnd, role: str) -> None:
         """A file for a whole region piles its neighbours' trips on the network's edge."""
         if end.placement.moved is None:
             return
-        metres = far_metres(network) / 4
+        metres = far_metres(self.network) / 4
         fringe = self.kept & (end.placement.moved > metres)
         share = self.trips[fringe].sum() / self.trips[self.kept].sum()
         if share > _LARGE_SHARE:
             text = (
-                f"For {share:.0%} of the trips, the {role} was moved more than {metres:,.0f} m: "
-                f"{self._lines(fringe)}. If the file covers more than the network, cut it to fit."
+                f"For {share:.0%} of the trips, the {role} was moved more than "
+                f"{self._distance(metres)}: {self._lines(fringe)}. "
+                "If the file covers more than the network, cut it to fit."
             )
             self.notes.append(Note(text, warning=True))
 
@@ -149,7 +154,7 @@ class Report:
         if vacant.any():
             text = (
                 f"The trips of {count(vacant.sum(), self.noun)} with no junction inside went to "
-                f"the nearest one, at most {moved[vacant].max():,.0f} m away: "
+                f"the nearest one, at most {self._distance(moved[vacant].max())} away: "
                 f"{self._lines(vacant)}."
             )
             self.notes.append(Note(text))
@@ -163,19 +168,28 @@ class Report:
             )
             self.notes.append(Note(text, warning=True))
 
+    def _distance(self, metres: float) -> str:
+        """On a plane, the metres are those of the drawing, so give the file's own units."""
+        if self.network.plane is None:
+            return f"{metres:,.0f} m"
+        return count(round(metres / self.network.plane.scale, 3), "coordinate unit")
+
     def _lines(self, mask: Bools, header: str | None = None) -> str:
+        """Name some of the rows: by line, and with each different cell under `header` once."""
         rows = np.flatnonzero(mask).tolist()
-        header = header or self.names
-        cells = self.table.columns[header] if header else None
-        if self.is_matrix and cells is not None and header != CELL:
-            # A zone has a whole row and a whole column, so it is named rather than its cells.
-            codes = list(dict.fromkeys(cells[row] for row in rows))
-            return _some([quoted(code) for code in codes[:_NAMED_ROWS]], len(codes))
-        named = [
-            f"{self.table.lines[row]}" + (f" ({quoted(cells[row])})" if cells else "")
-            for row in rows[:_NAMED_ROWS]
-        ]
         unit = self.table.unit if len(rows) == 1 else f"{self.table.unit}s"
+        header = header or self.names
+        if header is None:
+            lines = list(dict.fromkeys(self.table.lines[row] for row in rows))
+            return f"{unit} {_some(list(map(str, lines[:_NAMED_ROWS])), len(lines))}"
+        cells = self.table.columns[header]
+        first_rows: dict[object, int] = {}
+        for row in rows:
+            first_rows.setdefault(cells[row], row)
+        shown = list(first_rows.values())[:_NAMED_ROWS]
+        if self.names or (self.is_matrix and header != CELL):
+            return _some([quoted(cells[row]) for row in shown], len(first_rows))
+        named = [f"{self.table.lines[row]} ({quoted(cells[row])})" for row in shown]
         return f"{unit} {_some(named, len(rows))}"
 
 

@@ -150,7 +150,9 @@ class Understood:
     Attributes
     ----------
     sheet
-        The title of the sheet in use, where the file has several.
+        The title of the sheet or the matrix in use, where the file may have several.
+    is_matrix
+        Whether `cells` has a row for each cell of a matrix.
     cells, roles
         Each column's first cells, and the header of each role.
     ids
@@ -160,6 +162,7 @@ class Understood:
     """
 
     sheet: str | None = None
+    is_matrix: bool = False
     cells: dict[str, list[str]] = field(default_factory=dict)
     roles: dict[str, str] = field(default_factory=dict)
     ids: str | None = None
@@ -187,17 +190,17 @@ class Reading:
         # Places first: nobody should be asked for a column of a file that is for another town.
         ends = self._place(sheet, layout)
         header = self._trips_column(chosen, column)
-        report = Report(sheet.table, _trips(sheet, header))
+        report = Report(sheet.table, _trips(sheet, header), self.network)
         for end, role in zip(ends, layout.roles, strict=True):
-            report.leave_out_unplaced(end, self.network, role)
+            report.leave_out_unplaced(end, role)
         if header is not None:
             report.leave_out(np.isnan(report.trips), f"with no {quoted(header)}")
             what = "value" if sheet.matrix else quoted(header)
             report.leave_out(report.trips < 0, f"whose {what} is negative", header)
-        table = totals.trip_table(name, ends, report, self.network)
+        table = totals.trip_table(name, ends, report)
         for end, role in zip(ends, layout.roles, strict=True):
             report.describe_moves(end, role)
-            report.warn_of_fringe(end, self.network, role)
+            report.warn_of_fringe(end, role)
         if self.places.source != "network":
             table = replace(table, zones=self.places.zones)
         notes = (
@@ -239,6 +242,8 @@ class Reading:
             candidates, name, answers.column or answers.roles.get("trips")
         )
         self._show(chosen.sheet, sheets)
+        if answers.count_rows and column == chosen.sheet.title:
+            column = None
         return chosen, answers.roles.get("trips", column)
 
     def _show(self, sheet: Sheet, sheets: Sequence[Sheet]) -> None:
@@ -248,7 +253,9 @@ class Reading:
             shapes = sheet.shapes[:_PREVIEW_ROWS]
             cells = {SHAPES: ["" if shape is None else shape.geom_type for shape in shapes]} | cells
         self.understood.cells = cells
-        self.understood.sheet = sheet.title if len(sheets) > 1 else None
+        self.understood.is_matrix = sheet.matrix is not None
+        if len(sheets) > 1 or sheet.matrix is not None:
+            self.understood.sheet = sheet.title or None
 
     def _show_ends(self, columns: Sequence[Mapping[str, str]]) -> None:
         roles: dict[str, str] = {}

@@ -8,7 +8,7 @@ from otcore._support.arrays import Floats, Ints, sum_by
 from otcore._support.text import count, number
 from otcore.demand import TripTable
 from otcore.errors import InputError
-from otcore.network import Network, Note
+from otcore.network import Note
 from otcore.sources.demand.formats.sheet import SHAPES
 from otcore.sources.demand.notes import Report
 from otcore.sources.demand.placing.ends import PlacedEnd
@@ -16,20 +16,18 @@ from otcore.sources.demand.placing.pairs import spread_pairs
 from otcore.sources.files.tables import quoted
 
 
-def trip_table(name: str, ends: Sequence[PlacedEnd], report: Report, network: Network) -> TripTable:
+def trip_table(name: str, ends: Sequence[PlacedEnd], report: Report) -> TripTable:
     """Return the trips of the rows that `report` has kept, and report any more that go nowhere."""
     if len(ends) == 2:
-        return _pairs(name, ends[0], ends[1], report, network)
+        return _pairs(name, ends[0], ends[1], report)
     placement, places = ends[0].placement, ends[0].places(len(report.table))
     by_place = sum_by(places[report.kept], report.trips[report.kept], placement.rows.max() + 1)
     origins, trips = _add_up(placement.nodes, by_place[placement.rows] * placement.shares, report)
     return TripTable(name, origins, trips)
 
 
-def _pairs(
-    name: str, origin: PlacedEnd, destination: PlacedEnd, report: Report, network: Network
-) -> TripTable:
-    size, n = len(report.table), network.n_nodes
+def _pairs(name: str, origin: PlacedEnd, destination: PlacedEnd, report: Report) -> TripTable:
+    size, n = len(report.table), report.network.n_nodes
     starts, stops = origin.places(size), destination.places(size)
     if origin.codes is not None and destination.codes is not None:
         within = (starts == stops) & (starts >= n) & (report.trips > 0)
@@ -38,7 +36,7 @@ def _pairs(
     base = int(stops.max()) + 1
     distinct, pair_of_row = np.unique(starts[rows] * base + stops[rows], return_inverse=True)
     placements = origin.placement, destination.placement
-    spread = spread_pairs(distinct // base, distinct % base, placements, network)
+    spread = spread_pairs(distinct // base, distinct % base, placements, report.network)
 
     staying = np.zeros(size, dtype=bool)
     staying[rows] = ~np.isin(pair_of_row, spread.pairs)

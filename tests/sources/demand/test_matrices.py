@@ -8,10 +8,11 @@ import pytest
 
 from otcore import AmbiguousColumnError, InputError, LimitError
 from otcore.sources.demand.formats import sheet
-from tests.sources.demand.town import grid, read, said, trips, workbook, zipped
+from tests.sources.demand.town import grid, omx, read, said, trips, workbook, zipped
 
 CODES = [100, 104, 124]
 CELLS = np.array([[0, 1500, 2.5], [4, 0, 0], [0, 7, 0]])
+CARS = {"cars": CELLS}
 PAIRS = {(0, 4): 1500, (0, 24): 2.5, (4, 0): 4, (24, 4): 7}
 SQUARE = ",100,104,124\n100,0,1500,2.5\n104,4,0,0\n124,0,7,0\n"
 TNTP = """<NUMBER OF ZONES> 3
@@ -25,15 +26,6 @@ Origin 104 100 : 4;
 Origin 124
  104 \t: 7.0;\t\t
 """
-
-
-def omx(matrices=None, **lookups):
-    with h5py.File(stream := io.BytesIO(), "w") as file:
-        for name, cells in (matrices or {"cars": CELLS}).items():
-            file.create_dataset(f"data/{name}", data=cells, compression="gzip")
-        for name, codes in lookups.items():
-            file[f"lookup/{name}"] = codes
-    return stream.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -60,8 +52,8 @@ def omx(matrices=None, **lookups):
         TNTP.replace("\n", "\r\n").encode("utf-16"),
         TNTP.partition("2\n")[2],
         gzip.compress(TNTP.encode()),
-        omx(taz=CODES),
-        omx(taz=np.array(CODES, "S3"), district=[1, 1, 2], sequence=[1, 2, 3]),
+        omx(CARS, taz=CODES),
+        omx(CARS, taz=np.array(CODES, "S3"), district=[1, 1, 2], sequence=[1, 2, 3]),
         omx({"cars": np.where(CELLS == 0, np.nan, CELLS)}, taz=np.array(CODES, float)),
     ],
     ids=lambda content: ascii(content[:14]),
@@ -121,15 +113,20 @@ def test_one_of_several_matrices_is_chosen():
 
 def test_an_omx_file_numbers_its_zones_or_asks_for_the_lookup():
     network = grid(node_ids=range(1, 26))
-    assert trips(read(omx(), network=network)) == {(0, 1): 1500, (0, 2): 2.5, (1, 0): 4, (2, 1): 7}
-    content = omx(old=[1, 2, 3], new=[1, 5, 25])
+    assert trips(read(omx(CARS), network=network)) == {
+        (0, 1): 1500,
+        (0, 2): 2.5,
+        (1, 0): 4,
+        (2, 1): 7,
+    }
+    content = omx(CARS, old=[1, 2, 3], new=[1, 5, 25])
     with pytest.raises(InputError, match='"new" and "old" with --zones-column'):
         read(content, network=network)
     assert trips(read(content, network=network, zones_column="new")) == PAIRS
 
 
 def test_an_omx_file_is_not_followed_to_another_file(tmp_path):
-    (other := tmp_path / "other.omx").write_bytes(omx())
+    (other := tmp_path / "other.omx").write_bytes(omx(CARS))
     (raw := tmp_path / "cells.bin").write_bytes(CELLS.tobytes())
     with h5py.File(stream := io.BytesIO(), "w") as file:
         file["data/linked"] = h5py.ExternalLink(str(other), "data/cars")
@@ -164,10 +161,10 @@ def test_plain_parquet_is_a_table():
         (TNTP.replace("1.5E3;", "1.5E3 101 : 2;"), "line 6"),
         (TNTP.replace("Origin \t100\n", ""), "line 5"),
         ("<NUMBER OF LINKS> 1\n<END OF METADATA>\n1 2 3 ;", "road network"),
-        (omx()[:1500], "cut short"),
+        (omx(CARS)[:1500], "cut short"),
         (omx({"cars": CELLS * 0}), "is 0"),
         (omx({"travel_time": CELLS}), "does not seem to hold trips"),
-        (zipped({"a.txt": omx(), "b.txt": omx()}), "several OMX files"),
+        (zipped({"a.txt": omx(CARS), "b.txt": omx(CARS)}), "several OMX files"),
     ],
     ids=lambda value: ascii(value[-12:]),
 )
@@ -176,7 +173,9 @@ def test_a_matrix_that_cannot_be_used_says_why(content, message):
         read(content)
 
 
-@pytest.mark.parametrize("content", [SQUARE, TNTP, omx(taz=CODES)], ids=["csv", "tntp", "omx"])
+@pytest.mark.parametrize(
+    "content", [SQUARE, TNTP, omx(CARS, taz=CODES)], ids=["csv", "tntp", "omx"]
+)
 def test_the_limit_is_on_the_pairs_with_trips(monkeypatch, content):
     monkeypatch.setattr(sheet, "MAX_DEMAND_ROWS", 4)
     assert trips(read(content)) == PAIRS

@@ -111,7 +111,7 @@ def test_zones_that_share_a_junction_lose_no_trips():
 def test_a_polygon_mostly_off_the_network_is_a_warning():
     county = shapely.box(-71.101, 42.375, -71.0, 42.45)
     demand = read("o,d,trips\nA,B,8\n", zones=layer([box(0, 6), county], zone=["A", "B"]))
-    assert '1 polygon lies mostly off the network: feature 2 ("B")' in said(demand, warning=True)
+    assert '1 polygon lies mostly off the network: "B"' in said(demand, warning=True)
     assert "mostly off" in said(read(layer([county], pop=[5])[1]), warning=True)
 
 

@@ -3,6 +3,7 @@
 import io
 import zipfile
 
+import h5py
 import numpy as np
 import openpyxl
 from pyproj import Transformer
@@ -61,4 +62,13 @@ def workbook(**sheets):
         for row in rows:
             sheet.append(row)
     book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def omx(matrices, **lookups):
+    with h5py.File(stream := io.BytesIO(), "w") as file:
+        for name, cells in matrices.items():
+            file.create_dataset(f"data/{name}", data=cells, compression="gzip")
+        for name, codes in lookups.items():
+            file[f"lookup/{name}"] = codes
     return stream.getvalue()

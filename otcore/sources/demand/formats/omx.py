@@ -19,7 +19,7 @@ from otcore.sources.demand.formats import sheet as sheets
 from otcore.sources.demand.formats.sheet import Matrix, Sheet
 from otcore.sources.demand.questions import AmbiguousZonesError, Answers
 from otcore.sources.files.inputs import damaged, display_name
-from otcore.sources.files.tables import header_key, plain_id, quoted
+from otcore.sources.files.tables import plain_id, quoted
 
 _BLOCK_ROWS = 256
 _LONGEST_CODE = 1_000
@@ -73,7 +73,7 @@ def _choose_matrix(
     if not titles:
         raise InputError(f"{name} is HDF5, but holds no OMX matrix. Export it again as OMX.")
     if wanted is not None:
-        named = [title for title in titles if header_key(title) == header_key(wanted)]
+        named = [title for title in titles if title.casefold() == wanted.casefold()]
         if not named:
             raise which_column(f"{name} has no matrix {quoted(wanted)}", titles)
         title = wanted if wanted in named else named[0]

@@ -31,7 +31,7 @@ from otcore.sources.files.tables import TABLE_EXTENSIONS, Table, read_tables
 #: What an uploader should accept.
 DEMAND_EXTENSIONS = (
     *TABLE_EXTENSIONS,
-    *(".geojson", ".json", ".gpkg", ".zip", ".gz", ".parquet", ".tntp", ".omx"),
+    *(".geojson", ".json", ".gpkg", ".zip", ".gz", ".parquet", ".geoparquet", ".tntp", ".omx"),
 )
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"

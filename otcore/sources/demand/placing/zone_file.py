@@ -111,9 +111,8 @@ def build_zones(
     zone, node = np.divmod(entries, network.n_nodes)
     zones = Zones(codes, zone, node, 1 / np.bincount(zone)[zone])
 
-    report = Report(table, np.zeros(len(table)), names=column.header)
-    report.leave_out(np.array(column.codes) == "", f"of {table.label} with no code")
-    report.kept &= end.placed(len(table))
+    report = Report(table, np.zeros(len(table)), network, names=column.header)
+    report.kept = end.placed(len(table)) & (np.array(column.codes) != "")
     if report.kept.any():
         report.describe_moves(end, "zone")
     off = len(codes) - len(np.unique(zone))
@@ -121,4 +120,7 @@ def build_zones(
         f"Read {count(len(codes), 'zone')} from {table.label}, with the codes under "
         f"{quoted(column.header)}" + (f"; {off:,} of them off the network." if off else ".")
     )
-    return zones, [Note(summary), *table.notes, *end.notes, *report.notes]
+    notes = [Note(summary), *table.notes, *end.notes, *report.notes]
+    if unnamed := column.codes.count(""):
+        notes.append(Note(f"Left out {count(unnamed, 'zone')} with no code.", warning=True))
+    return zones, notes

@@ -1,0 +1,281 @@
+"""Uploading trips and zones, showing how they were read, and correcting that."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from otcore._support.text import count
+from otcore.dashboard import state
+from otcore.dashboard.feedback import plain, show_notes
+from otcore.dashboard.inputs import preview
+from otcore.dashboard.widgets import bound
+from otcore.errors import CrsRequiredError, InputError
+from otcore.sources.demand.questions import (
+    JUNCTIONS,
+    ROLES,
+    WITH_ZONES,
+    ZONES,
+    AmbiguousColumnError,
+    AmbiguousZonesError,
+    Answers,
+)
+from otcore.sources.demand.reading import Reading, Understood
+from otcore.sources.demand.template import demand_template
+from otcore.zones import Zones
+
+_TEMPLATES = {"points": "Points", "nodes": "Junctions", "pairs": "Pairs", "matrix": "Matrix"}
+_FLAG = re.compile(r"with --[\w-]+ \(in Python, \w+=\)")
+_REMEMBERED_NOTES = 20
+
+
+@dataclass
+class _Upload:
+    """The user's answers about the file in the uploader, and what came of the last reading.
+
+    `columns` and `zones_columns` are what the reader has asked to choose from. A question stays
+    on the page once it has been asked, so that its answer can be changed.
+    """
+
+    file_id: str
+    answers: Answers = field(default_factory=Answers)
+    tried: object = None
+    understood: Understood = field(default_factory=Understood)
+    error: str | None = None
+    columns: tuple[str, ...] = ()
+    zones_columns: tuple[str, ...] = ()
+    asks_crs: bool = False
+    asks_encoding: bool = False
+
+    def answer(self, **changes: Any) -> None:
+        self.answers = replace(self.answers, **changes)
+
+
+def upload() -> None:
+    """Show the uploader, then what was read or went wrong, then the ways to correct it."""
+    trips_file = _trips_uploader()
+    if trips_file is None:
+        _formats_and_templates()
+        _zones_in_hand()
+        _show_notes()
+        return
+    messages = st.container()
+    zones_file = _zones_uploader()
+    if zones_file is None:
+        _zones_in_hand()
+    current: _Upload | None = st.session_state.get("demand_upload")
+    if current is None or current.file_id != trips_file.file_id:
+        current = st.session_state["demand_upload"] = _Upload(trips_file.file_id)
+    attempt = current.answers, zones_file and zones_file.file_id
+    if current.tried != attempt:
+        with messages, st.spinner("Reading the file", show_time=True):
+            _read(current, trips_file, zones_file)
+        current.tried = attempt
+        st.rerun()
+    with messages:
+        if current.error:
+            st.error(plain(_on_page(current.error)), icon=":material/error:")
+        else:
+            _show_notes()
+        _questions(current)
+    _preview(current)
+
+
+def put_away() -> None:
+    """Empty the uploader of trips, as other trips are chosen. The zones stay for the next file."""
+    state.workspace().extras["zones"] = _kept_zones()
+    st.session_state["demand_turn"] = st.session_state.get("demand_turn", 0) + 1
+
+
+def _trips_uploader() -> UploadedFile | None:
+    key = f"demand_file_{st.session_state.get('demand_turn', 0)}"
+    return st.file_uploader(
+        "Trips or population: by point, junction or zone, or from origin to destination",
+        key=key,
+        on_change=partial(_on_new_trips, key),
+    )
+
+
+def _formats_and_templates() -> None:
+    network = state.network()
+    st.caption(
+        "A table (CSV, xlsx, Parquet), a matrix (CSV, xlsx, TNTP, OMX), or points, polygons or "
+        "desire lines (GeoPackage, GeoJSON, zipped Shapefile). If it names zones by code, you can "
+        "add the zones next. Templates:"
+    )
+    with st.container(horizontal=True):
+        for kind, label in _TEMPLATES.items():
+            if kind != "points" or network.lonlat is not None:
+                build = partial(demand_template, network, kind)
+                name = f"demand-{kind}.csv"
+                st.download_button(label, build, name, "text/csv", on_click="ignore")
+
+
+def _zones_uploader() -> UploadedFile | None:
+    return st.file_uploader(
+        "Zones, if the trips name them by code: polygons, points, or a table of centres",
+        key="zones_file",
+        on_change=_on_new_zones,
+    )
+
+
+def _zones_in_hand() -> None:
+    if (kept := _kept_zones()) is not None:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            text = f"The {count(len(kept.codes), 'zone')} from before serve a new file too."
+            st.caption(text, width="content")
+            st.button("Forget them", on_click=_forget_zones, type="tertiary")
+    elif (own := state.network().zones) is not None:
+        st.caption(
+            f"This network has {count(len(own.codes), 'zone')}, so it needs no file of them."
+        )
+
+
+def _kept_zones() -> Zones | None:
+    table = state.scenario().table
+    if table is not None and table.zones is not None:
+        return table.zones
+    return state.workspace().extras.get("zones")
+
+
+def _forget_zones() -> None:
+    state.workspace().extras.pop("zones", None)
+    if (table := state.scenario().table) is not None:
+        state.change(table=replace(table, zones=None))
+
+
+def _on_new_zones() -> None:
+    if st.session_state["zones_file"] is None:
+        _forget_zones()
+    if (current := st.session_state.get("demand_upload")) is not None:
+        current.answer(zones_column=None, ids=None)
+        current.zones_columns = ()
+
+
+def _on_new_trips(key: str) -> None:
+    """Removing the file in use goes back to synthetic trips; removing a bad one does not."""
+    current = st.session_state.get("demand_upload")
+    if st.session_state[key] is None and current is not None and not current.error:
+        put_away()
+        state.change(table=None)
+
+
+def _read(current: _Upload, trips_file: UploadedFile, zones_file: UploadedFile | None) -> None:
+    zones = _kept_zones() if zones_file is None else (zones_file.name, zones_file.getvalue())
+    reading = Reading(state.network(), replace(current.answers, zones=zones))
+    try:
+        demand = reading.read((trips_file.name, trips_file.getvalue()))
+    except InputError as error:
+        current.error = str(error)
+        current.asks_crs |= isinstance(error, CrsRequiredError)
+        if isinstance(error, AmbiguousColumnError):
+            current.columns = error.choices
+        if isinstance(error, AmbiguousZonesError):
+            current.zones_columns = error.choices
+    else:
+        current.error = None
+        current.asks_encoding |= any("--encoding" in note.text for note in demand.notes)
+        state.change(table=demand.table)
+        # By table, as Undo may bring back an earlier one.
+        extras = state.workspace().extras
+        earlier = list(extras.get("demand_notes", {}).items())[-_REMEMBERED_NOTES:]
+        extras["demand_notes"] = dict([*earlier, (demand.table.fingerprint, demand.notes)])
+    current.understood = reading.understood
+
+
+def _show_notes() -> None:
+    """Show how the table in use was read: the summary, any warnings, and the rest folded away."""
+    table = state.scenario().table
+    notes = table and state.workspace().extras.get("demand_notes", {}).get(table.fingerprint)
+    if not notes:
+        return
+    summary, *others = (replace(note, text=_on_page(note.text)) for note in notes)
+    st.success(plain(summary.text), icon=":material/check:")
+    show_notes(note for note in others if note.warning)
+    if facts := [note.text for note in others if not note.warning]:
+        with st.expander(f"{count(len(facts), 'more note')} on how it was read", len(facts) < 3):
+            st.markdown("\n".join(f"- {plain(text)}" for text in facts))
+
+
+def _on_page(message: str) -> str:
+    """Point to the page's own controls in place of a flag."""
+    return _FLAG.sub("below", message.replace(WITH_ZONES, "in the “Zones” box below"))
+
+
+def _questions(current: _Upload) -> None:
+    answers, understood = current.answers, current.understood
+
+    def answering(name: str, value: Any) -> dict[str, Any]:
+        return bound(f"demand_{name}", value, lambda new: current.answer(**{name: new or None}))
+
+    if current.columns:
+        trips = understood.roles.get("trips")
+        names = (trips, f"{understood.sheet}: {trips}", answers.column)
+        chosen = next((name for name in names if name in current.columns), None)
+        st.selectbox(
+            "The column, sheet or matrix that holds the trips",
+            current.columns,
+            **bound("demand_column", chosen, partial(_choose_column, current)),
+        )
+    if len(zones_columns := current.zones_columns or understood.zones_columns) > 1:
+        code = answers.zones_column or understood.zones_column
+        shown = code if code in zones_columns else None
+        st.selectbox(
+            "The zones' codes are under", zones_columns, **answering("zones_column", shown)
+        )
+    if understood.ids is not None:
+        choice = answering("ids", understood.ids or None)
+        st.radio("The file's ids name", (ZONES, JUNCTIONS), horizontal=True, **choice)
+    if current.asks_crs:
+        crs = answering("crs", answers.crs or "")
+        st.text_input("Coordinate system", placeholder="Such as EPSG:32619", **crs)
+    if current.asks_encoding:
+        encoding = answering("encoding", answers.encoding or "")
+        st.text_input("Encoding", placeholder="Such as cp1250", **encoding)
+
+
+def _preview(current: _Upload) -> None:
+    understood = current.understood
+    if not understood.cells:
+        return
+    st.markdown("**How the columns are read.** Correct any that is wrong.")
+    preview.column_roles(
+        understood.cells,
+        understood.roles,
+        ROLES,
+        key="demand_role",
+        store=partial(_set_roles, current),
+    )
+    if not understood.is_matrix:
+        counted = current.answers.count_rows or not (current.error or "trips" in understood.roles)
+        store = partial(_count_rows, current)
+        st.checkbox("Count each row as one trip", **bound("demand_count_rows", counted, store))
+
+
+def _without_trips(roles: Mapping[str, str]) -> dict[str, str]:
+    return {role: header for role, header in roles.items() if role != "trips"}
+
+
+def _choose_column(current: _Upload, column: str) -> None:
+    # Roles belong to one sheet, and the choice may be of another.
+    roles = {} if current.understood.sheet else _without_trips(current.answers.roles)
+    current.answer(column=column, roles=roles, count_rows=False)
+
+
+def _set_roles(current: _Upload, roles: dict[str, str]) -> None:
+    before = current.understood.roles
+    counted = "trips" not in roles and ("trips" in before or current.answers.count_rows)
+    if _without_trips(roles) == _without_trips(before) and not _without_trips(
+        current.answers.roles
+    ):
+        roles = {role: header for role, header in roles.items() if role == "trips"}
+    current.answer(roles=roles, count_rows=counted, column=current.understood.sheet)
+
+
+def _count_rows(current: _Upload, counted: bool) -> None:
+    roles = _without_trips(current.answers.roles)
+    current.answer(roles=roles, count_rows=counted, column=current.understood.sheet)
