@@ -3,13 +3,21 @@ BIN = .venv/bin
 # CI sets PINS="-c constraints.txt". Those versions suit Python 3.11, so users go without.
 PINS ?=
 
-.PHONY: run test lint bench
+.PHONY: run quick test lowest lint bench
 
 run: .venv/has-app
 	$(BIN)/otcore app $(ARGS)
 
+quick: .venv/has-tools
+	$(BIN)/pytest --quick --numprocesses auto --maxprocesses 4 $(ARGS)
+
 test: .venv/has-tools
 	$(BIN)/pytest $(ARGS)
+
+# The oldest libraries that pyproject.toml allows, in an environment and a kernel cache of their own.
+lowest: export NUMBA_CACHE_DIR = $(CURDIR)/build/lowest/kernels
+lowest: build/lowest/has-tools
+	build/lowest/bin/pytest --quick --disable-warnings $(ARGS)
 
 lint: .venv/has-tools
 	$(BIN)/ruff check .
@@ -31,3 +39,9 @@ $(BIN)/pip:
 .venv/has-tools: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install $(PINS) -e '.[dev,dask]'
 	@touch $@ .venv/has-app
+
+build/lowest/has-tools: pyproject.toml scripts/lowest_versions.py
+	$(PYTHON) -m venv --clear build/lowest
+	$(PYTHON) scripts/lowest_versions.py > build/lowest/pins.txt
+	build/lowest/bin/pip install -c build/lowest/pins.txt -e '.[dev,dask]'
+	@touch $@

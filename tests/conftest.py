@@ -36,7 +36,8 @@ def pytest_collection_modifyitems(config, items):
         return
     first = {}
     for item in items:
-        if not (item.get_closest_marker("slow") or {"browser", "shared"} & {*item.fixturenames}):
+        is_slow = item.get_closest_marker("slow") or "shared" in item.fixturenames
+        if not (is_slow or "browser" in item.fixturenames or item.path.parent.name == "browser"):
             first.setdefault(item.nodeid.partition("[")[0], item)
     config.hook.pytest_deselected(items=list(set(items) - set(first.values())))
     items[:] = first.values()

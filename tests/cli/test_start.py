@@ -1,8 +1,10 @@
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
+from otcore import __version__
 from otcore.choices import SWEPT
 from otcore.studies import PARAMETERS
 
@@ -24,3 +26,8 @@ def test_help_loads_no_numerical_library(words):
 
 def test_help_offers_every_setting_that_can_be_swept():
     assert tuple(PARAMETERS) == SWEPT
+
+
+def test_the_citation_names_this_version():
+    citation = (Path(__file__).parents[2] / "CITATION.cff").read_text("utf-8")
+    assert f"\nversion: {__version__}\n" in citation
