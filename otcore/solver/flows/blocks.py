@@ -17,6 +17,7 @@ from otcore._support.arrays import Bools, Floats, Ints
 from otcore.solver.flows.elimination import Elimination
 from otcore.solver.flows.kernels import Index, compiled, inlined
 from otcore.solver.flows.lanes import BLOCK, load, store, zeros
+from otcore.solver.flows.pattern import sort_groups
 
 #: Given the share of the work that is done, in the caller's thread; may raise to stop.
 Report = Callable[[float], None]
@@ -65,16 +66,14 @@ def count_blocks(columns: int) -> int:
     return math.ceil(columns / BLOCK)
 
 
-def group_starts(groups: Ints, count: int = 0) -> Ints:
-    """Return where each of at least `count` groups starts once sorted, and where the last ends."""
-    return np.concatenate([[0], np.cumsum(np.bincount(groups, minlength=count))])
-
-
-def pack_supplies(graph: Elimination, places: Ints, columns: Ints, values: Floats) -> Supplies:
-    """Sort the entries of supply vectors into blocks. Every column must have an entry."""
-    block, lane = np.divmod(columns, BLOCK)
-    order = np.argsort(block * graph.n + places, kind="stable")
-    return Supplies(group_starts(block), places[order], lane[order], values[order])
+def pack_supplies(
+    graph: Elimination, blocks: int, places: Ints, columns: Ints, values: Floats
+) -> Supplies:
+    """Sort the entries of supply vectors into blocks."""
+    _, by_place = sort_groups(places, graph.n)
+    start, by_block = sort_groups(columns[by_place] // BLOCK, blocks)
+    order = by_place[by_block]
+    return Supplies(start, places[order], columns[order] % BLOCK, values[order])
 
 
 def in_tasks(
@@ -156,7 +155,8 @@ def push_up(
     for row in range(height):
         store(x, row, zeros())
     entry, end = supplies.start[block], supplies.start[block + 1]
-    k, visited, work = supplies.place[entry], 0, 0
+    k = supplies.place[entry] if entry < end else len(parent)
+    visited = work = 0
     while k < len(parent):
         while entry < end and supplies.place[entry] == k:
             x[level[k], supplies.lane[entry]] += supplies.value[entry]

@@ -11,7 +11,6 @@ from otcore.solver.flows.blocks import (
     Supplies,
     count_blocks,
     find_levels,
-    group_starts,
     in_tasks,
     new_scratch,
     pack_supplies,
@@ -21,6 +20,7 @@ from otcore.solver.flows.blocks import (
 from otcore.solver.flows.elimination import Elimination, Factor
 from otcore.solver.flows.kernels import compiled
 from otcore.solver.flows.lanes import BLOCK, load, store, total, zeros
+from otcore.solver.flows.pattern import sort_groups
 
 # What one call costs however small the network, in row operations.
 _OVERHEAD = 10_000
@@ -30,9 +30,9 @@ def supply_matrix(
     n: int, origins: Ints, destinations: Ints, trips: Floats, commodity: Ints
 ) -> csc_array:
     """Return one column per commodity: its trips out at origins and in at destinations."""
-    nodes, columns = np.concatenate([origins, destinations]), np.tile(commodity, 2)
     shape = n, commodity.max() + 1
-    return csc_array((np.concatenate([trips, -trips]), (nodes, columns)), shape=shape)
+    leaving = csc_array((trips, (origins, commodity)), shape=shape)
+    return leaving - csc_array((trips, (destinations, commodity)), shape=shape)
 
 
 def commodity_work(commodities: int, nodes: int, roads: int, fill: int) -> int:
@@ -45,14 +45,16 @@ class ByCommodity:
 
     def __init__(self, graph: Elimination, supplies: csc_array):
         self._count = supplies.shape[1]
+        self._blocks = count_blocks(self._count)
         self._work = commodity_work(self._count, graph.n, len(graph.tail), graph.fill)
         self._levels = find_levels(graph, np.empty(0, np.int64))
         columns = np.repeat(np.arange(self._count), np.diff(supplies.indptr))
-        self._supplies = pack_supplies(graph, graph.place[supplies.indices], columns, supplies.data)
+        places = graph.place[supplies.indices]
+        self._supplies = pack_supplies(graph, self._blocks, places, columns, supplies.data)
         # A road's flow is known as soon as the potential at its earlier end is.
         earlier, later = np.minimum(graph.tail, graph.head), np.maximum(graph.tail, graph.head)
-        roads = np.argsort(earlier, kind="stable")
-        self._roads = group_starts(earlier, graph.n), roads, self._levels.of_node[later[roads]]
+        road_start, roads = sort_groups(earlier, graph.n)
+        self._roads = road_start, roads, self._levels.of_node[later[roads]]
 
     def squared_flows(self, factor: Factor) -> Floats:
         """Return ΣF² on each road."""
@@ -67,7 +69,7 @@ class ByCommodity:
     def _sum_drops(
         self, factor: Factor, toll: Floats, report: Report | None
     ) -> tuple[Floats, Floats]:
-        paid = np.empty((count_blocks(self._count), BLOCK))
+        paid = np.empty((self._blocks, BLOCK))
         system = self._levels, factor.share, factor.pivot, self._supplies
 
         def task(blocks: Ints) -> Floats:
@@ -75,7 +77,7 @@ class ByCommodity:
             _add_drops(*system, blocks, new_scratch(self._levels), self._roads, toll, drops, paid)
             return drops
 
-        return in_tasks(task, len(paid), self._work, report), paid.ravel()[: self._count]
+        return in_tasks(task, self._blocks, self._work, report), paid.ravel()[: self._count]
 
 
 @compiled

@@ -24,7 +24,6 @@ from otcore.solver.flows.blocks import (
     Supplies,
     count_blocks,
     find_levels,
-    group_starts,
     in_tasks,
     new_scratch,
     pack_supplies,
@@ -34,6 +33,7 @@ from otcore.solver.flows.blocks import (
 from otcore.solver.flows.elimination import Factor
 from otcore.solver.flows.kernels import compiled
 from otcore.solver.flows.lanes import BLOCK, lanes_below, load, store, total, zeros
+from otcore.solver.flows.pattern import sort_groups
 from otcore.solver.flows.subtrees import (
     MANY_HUBS,
     NO_HUB,
@@ -84,10 +84,9 @@ class ByRoad:
         self._factor, self._blocks = factor, count_blocks(len(tails))
         self._levels = find_levels(graph, place[hubs])
 
-        self._order = order = np.argsort(place[origins], kind="stable")
+        start, order = sort_groups(place[origins], graph.n)
         origins, hubs, trips, watch = origins[order], hubs[order], trips[order], watch[order]
-        self._places = place[origins]
-        start = group_starts(self._places, graph.n)
+        self._order, self._places = order, place[origins]
         self._origins = Origins(start, trips, self._levels.of_node[place[hubs]])
         self._subtrees = gather_subtrees(factor, self._origins, self._levels.trunk)
 
@@ -99,6 +98,7 @@ class ByRoad:
         # A supply of 0 at an origin keeps it from being skipped in the solve that it watches.
         self._supplies = pack_supplies(
             graph,
+            self._blocks,
             place[np.concatenate([tails, heads, origins[watches]])],
             np.concatenate([column, column, self._watch[watches]]),
             np.concatenate([conductance, -conductance, np.zeros(watches.sum())]),
@@ -150,7 +150,7 @@ def _similar_together(factor: Factor, tails: Ints, heads: Ints, origins: Ints, h
         directions = 2 * directions + (potential[tails] > potential[heads])
     # Turning a road round flips every bit.
     directions = np.minimum(directions, 2**_PROBES - 1 - directions)
-    nearby = np.argsort(np.minimum(place[tails], place[heads]), kind="stable")
+    _, nearby = sort_groups(np.minimum(place[tails], place[heads]), len(place))
     key = np.arange(count) // _NEIGHBOURS * 2**_PROBES + directions[nearby]
     column = np.empty(count, np.int64)
     column[nearby[np.argsort(key, kind="stable")]] = np.arange(count)

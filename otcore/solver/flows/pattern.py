@@ -12,7 +12,7 @@ from scipy.sparse import csc_array
 from scipy.sparse.linalg import spilu
 
 from otcore._support.arrays import Ints
-from otcore.solver.flows.kernels import ONE, Pattern, compiled
+from otcore.solver.flows.kernels import ONE, Index, Pattern, compiled
 
 
 class Tree(NamedTuple):
@@ -78,29 +78,35 @@ def fill_pattern(place: Ints, u: Ints, v: Ints) -> tuple[Ints, Tree, Pattern, In
     return place, tree, pattern, link_slot
 
 
+def sort_groups(groups: Ints, count: int) -> tuple[Ints, Ints]:
+    """Return `start` and `order`, in linear time: group g is ``order[start[g]:start[g + 1]]``."""
+    start = np.concatenate([[0], np.cumsum(np.bincount(groups, minlength=count))])
+    order = np.empty(len(groups), np.int64)
+    _deal(groups, start.copy(), order)
+    return start, order
+
+
 def _links_by_later_end(n: int, tail: Ints, head: Ints) -> tuple[Ints, Ints, Ints]:
-    """Return each node's first link, each link's next (-1 ends a list), and its earlier end."""
-    first, following = np.full(n, -1), np.empty(len(tail), np.int64)
-    _thread(np.maximum(tail, head), first, following)
-    return first, following, np.minimum(tail, head)
+    """Return the links grouped by their later end, and each link's earlier end."""
+    return *sort_groups(np.maximum(tail, head), n), np.minimum(tail, head)
 
 
 @compiled
-def _thread(owner: Ints, first: Ints, following: Ints) -> None:
-    """Put each item at the front of its owner's linked list."""
-    for item in range(len(owner)):
-        following[item] = first[owner[item]]
-        first[owner[item]] = item
+def _deal(groups: Ints, free: Ints, order: Ints) -> None:
+    """Put each item in its group's next `free` position."""
+    for item in range(len(groups)):
+        order[free[groups[item]]] = item
+        free[groups[item]] += 1
 
 
 @compiled
-def _count_fill(first: Ints, following: Ints, earlier: Ints, parent: Ints, degree: Ints) -> None:
+def _count_fill(link_start: Ints, links: Ints, earlier: Ints, parent: Ints, degree: Ints) -> None:
     """Node j is a later neighbour of every node on the tree paths from its links up to j."""
     seen = np.empty(len(parent), np.int64)
     for j in range(len(parent)):
         seen[j] = j
-        link = first[j]
-        while link >= 0:
+        for entry in range(link_start[j], link_start[j + 1]):
+            link = links[entry]
             k = earlier[link]
             while seen[k] != j:
                 seen[k] = j
@@ -108,16 +114,15 @@ def _count_fill(first: Ints, following: Ints, earlier: Ints, parent: Ints, degre
                 if parent[k] > j:
                     parent[k] = j
                 k = parent[k]
-            link = following[link]
 
 
 @compiled
 def _list_fill(
-    first: Ints,
-    following: Ints,
+    link_start: Ints,
+    links: Ints,
     earlier: Ints,
     parent: Ints,
-    free: np.ndarray,
+    free: Index,
     pattern: Pattern,
     link_slot: Ints,
 ) -> None:
@@ -127,8 +132,8 @@ def _list_fill(
     filled = 0
     for j in range(len(parent)):
         seen[j] = j
-        link = first[j]
-        while link >= 0:
+        for entry in range(link_start[j], link_start[j + 1]):
+            link = links[entry]
             k = earlier[link]
             while seen[k] != j:
                 seen[k] = j
@@ -139,7 +144,6 @@ def _list_fill(
                 filled += 1
                 k = parent[k]
             link_slot[link] = free[earlier[link]] - ONE
-            link = following[link]
         row_start[j + 1] = filled
 
 

@@ -55,6 +55,14 @@ def test_flows_that_symmetry_makes_zero_have_no_sign(each_method, hub):
     check(network, np.ones(network.n_edges), Demand.to_hub(network, hub))
 
 
+def test_pooled_trips_that_cancel_cross_no_road():
+    network = grid(3)
+    demand = Demand.from_pairs(network, [0, 8], [8, 0], [1, 1]).pooled(across_hubs=True)
+    trips, distance = count(network, some_sizes(network), demand)
+    assert trips.tolist() == [0] * network.n_edges
+    assert distance.tolist() == [0]
+
+
 @pytest.mark.parametrize("kind", ["hub", "hubs"])
 @pytest.mark.parametrize("seed", range(3))
 def test_the_count_holds_over_eight_orders_of_magnitude(each_method, kind, seed):
