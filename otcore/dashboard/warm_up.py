@@ -9,5 +9,7 @@ from otcore.sources.samples import delaunay
 
 @cache
 def warm_up() -> None:
-    """Solve a tiny network, with every limit and without, once in a process."""
-    compare(delaunay(12), Scenario(capacity_percentile=80, budget_fraction=0.5, delta=0.5))
+    """Solve a tiny network, in enough ways to reach every kernel, once in a process."""
+    network = delaunay(12)
+    compare(network, Scenario(capacity_percentile=80, budget_fraction=0.5, delta=0.5))
+    compare(network, Scenario(pooled=True))
