@@ -197,11 +197,11 @@ def _cross(
 
         k = len(level) - 1
         while k >= 0:
-            hub = subtree_hub[k]
-            if pushed_at[k] < 0 and hub == NO_HUB:
+            hub, supplied = subtree_hub[k], pushed_at[k] >= 0
+            if not supplied and hub == NO_HUB:
                 k -= size[k]
                 continue
-            if pushed_at[k] < 0 and hub != MANY_HUBS:
+            if not supplied and hub != MANY_HUBS:
                 any_negative = any_positive = 0
                 for p in range(start[k], start[k + 1]):
                     j = slot_level[p]
@@ -216,7 +216,7 @@ def _cross(
                     any_positive |= positive[j]
                     if any_negative & any_positive:
                         break
-                if not any_negative & any_positive:
+                if any_negative & any_positive == 0:  # no road has flows of both signs
                     flow = zeros()
                     for p in range(start[k], start[k + 1]):
                         flow += passed[p] * (load(x, slot_level[p]) - load(x, hub))

@@ -14,7 +14,10 @@ from otcore.solver.flows.skeleton import Chains, find_chains, peel_trees
 def count_traffic(
     n: int, u: Ints, v: Ints, length: Floats, conductivity: Floats, demand: Demand, report: Report
 ) -> tuple[Floats, Floats]:
-    """Return the trips on each road, and the total distance each commodity's trips cover."""
+    """Return the trips on each road, and the total distance each commodity's trips cover.
+
+    The roads whose conductivity is above zero must serve every trip.
+    """
     live = np.flatnonzero(conductivity > 0)
     u, v, length = u[live], v[live], length[live]
     conductance = conductivity[live] / length
