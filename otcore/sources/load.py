@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -27,19 +27,23 @@ from otcore.sources.files.inputs import (
     scratch_folder,
     unpack,
 )
-from otcore.sources.roads.osm.rules import check_mode, is_road
+from otcore.sources.roads.osm.rules import is_road
+from otcore.sources.roads.reading import LENGTH_UNITS, Reading
 from otcore.sources.samples import named_network
 
 if TYPE_CHECKING:
     from otcore.sources.roads.draft import Draft
+    from otcore.sources.roads.placing import Placer
+    from otcore.sources.roads.tables.columns import Sheet
 
 __all__ = ["NETWORK_EXTENSIONS", "load_network", "load_upload"]
 
 _FORMATS = (
-    "OpenStreetMap XML or PBF, GraphML, a GeoPackage, GeoJSON, a zipped Shapefile, "
-    "or node and edge tables (.csv, .xlsx)"
+    "OpenStreetMap XML or PBF, GraphML, a GeoPackage, GeoJSON, GeoParquet, a zipped Shapefile, "
+    "a MATSim or SUMO network, or node and edge tables (.csv, .xlsx, .tntp)"
 )
 _WHOLE_NETWORKS = ("osm", "pbf", "overpass", "graphml")
+_SIMULATORS = ("matsim", "sumo")
 _LAYERS = ("geopackage", "json", "shapefile", "parquet")
 _MODEL_TABLES = {
     "nodes": re.compile(r"(?i)(.*[\W_])?nodes?"),
@@ -49,7 +53,15 @@ _MODEL_TABLES = {
 
 
 def load_network(
-    source: Any, *, crs: Any = None, mode: str = "drive", main_roads: bool = False
+    source: Any,
+    *,
+    crs: Any = None,
+    mode: str = "drive",
+    main_roads: bool = False,
+    roles: Mapping[str, str] | None = None,
+    length_unit: str | None = None,
+    speed_unit: str | None = None,
+    encoding: str | None = None,
 ) -> Network:
     """Load and clean a road network. Its `notes` say what was dropped or assumed.
 
@@ -60,42 +72,65 @@ def load_network(
         together, or a networkx graph. A `Network` is returned as it is.
     crs
         The coordinate reference system, such as ``"EPSG:32619"``, of a source that names none.
+        ``"local"`` reads the coordinates as a plane that is no place on the globe.
     mode
-        ``"drive"``, ``"bike"`` or ``"walk"``: which ways to take from OpenStreetMap data or GMNS.
+        ``"drive"``, ``"bike"`` or ``"walk"``: which ways to take, if the source tells them apart.
     main_roads
         Keep only the classes from motorway to tertiary.
+    roles
+        Headers by role, such as ``{"from": "VON", "speed": ""}``, for the columns of tables and
+        layers that are not recognised rightly; ``""`` leaves a role without a column. The roles
+        are from, to, length, name, class, lanes, speed, time, direction and modes for roads, and
+        id, x, y, zone and centroid for nodes.
+    length_unit
+        ``"m"``, ``"km"``, ``"mi"`` or ``"ft"``: the unit of a column of lengths, or of local
+        coordinates where there is none. By default it is found from the header or the map.
+    speed_unit
+        ``"km/h"``, ``"mph"``, ``"m/s"`` or ``"ft/min"``: the unit of a column of bare speeds.
+    encoding
+        The code page, such as ``"cp1250"``, of text that is not Unicode. By default it is found
+        from the text.
+
+    Returns
+    -------
+    The largest connected part, as two-way roads, with the source's zones if it has any.
 
     Raises
     ------
     InputError
         If the source cannot be used: `CrsRequiredError` where `crs` would help, and
         `LimitError` where it is too large.
+
+    Examples
+    --------
+    >>> load_network("delaunay:50").n_nodes
+    50
     """
-    _check_options(crs, mode)
+    reading = Reading(crs, mode, main_roads, roles or {}, length_unit, speed_unit, encoding)
+    if crs is not None:
+        _placer(reading)  # to refuse a wrong one, even for a source that has no use for it
     if isinstance(source, Network):
         return source
     if isinstance(source, str) and (network := named_network(source)):
-        return _finish(network, main_roads)
+        return _main_roads(network) if main_roads else network
     if isinstance(source, (str, os.PathLike)):
         source = [source]
     if not isinstance(source, (list, tuple)):
-        return _finish(_read_graph(source, crs), main_roads)
+        placer = _placer(reading)
+        return _finish(_read_graph(source, placer), reading, placer)
     paths = [_existing(item) for item in source]
     with scratch_folder() as scratch:
         files = list(dict.fromkeys(file for path in paths for file in local_files(path)))
         folder = paths[0].resolve().name if paths and paths[0].is_dir() else None
-        return _load_files(files, scratch, folder, crs, mode, main_roads)
+        return _load_files(files, scratch, folder, reading)
 
 
-def load_upload(
-    files: Sequence[tuple[str, bytes]],
-    *,
-    crs: Any = None,
-    mode: str = "drive",
-    main_roads: bool = False,
-) -> Network:
-    """Do the same as `load_network` for uploads, given as (name, content). Nothing is kept."""
-    _check_options(crs, mode)
+def load_upload(files: Sequence[tuple[str, bytes]], **options: Any) -> Network:
+    """Do the same as `load_network` for uploads, given as (name, content). Nothing is kept.
+
+    The `options` are the fields of `Reading`.
+    """
+    reading = Reading(**options)
     names = [display_name(name.replace("\\", "/").rpartition("/")[2]) for name, _ in files]
     size = sum(len(content) for _, content in files)
     limits.check_upload_size(size, names[0] if len(names) == 1 else "The upload")
@@ -104,15 +139,13 @@ def load_upload(
         saved = [InputFile(new_path(scratch), name) for name in names]
         for file, (_, content) in zip(saved, files, strict=True):
             file.path.write_bytes(content)
-        return _load_files(saved, scratch, None, crs, mode, main_roads)
+        return _load_files(saved, scratch, None, reading)
 
 
-def _check_options(crs: Any, mode: str) -> None:
-    check_mode(mode)
-    if crs is not None:
-        from otcore.sources.files.crs import parse_crs
+def _placer(reading: Reading) -> Placer:
+    from otcore.sources.roads.placing import Placer
 
-        parse_crs(crs)
+    return Placer(reading.crs)
 
 
 def _existing(item: Any) -> Path:
@@ -128,7 +161,7 @@ def _existing(item: Any) -> Path:
     )
 
 
-def _read_graph(source: Any, crs: Any) -> Draft:
+def _read_graph(source: Any, placer: Placer) -> Draft:
     import networkx as nx
 
     from otcore.sources.roads.graphs import read_graph
@@ -138,49 +171,75 @@ def _read_graph(source: Any, crs: Any) -> Draft:
             f"Cannot load a network from a value of type {type(source).__name__}. "
             "Give a sample's name, a path or a networkx graph."
         )
-    return read_graph(source, crs=crs)
+    return read_graph(source, placer)
 
 
 def _load_files(
-    given: list[InputFile], scratch: Path, title: str | None, crs: Any, mode: str, main_roads: bool
+    given: list[InputFile], scratch: Path, title: str | None, reading: Reading
 ) -> Network:
     if not given:
         raise InputError(f"No file was given. Supply {_FORMATS}.")
-    files = unpack(given, scratch)
+    placer = _placer(reading)
+    files = unpack(given, scratch, encoding=reading.encoding)
     named_after = _model_tables(given)[:2] or given
     title = title or " + ".join(sorted({file.stem for file in named_after})[:3])
-    return _finish(_read_files(files, scratch, title, crs, mode, main_roads), main_roads)
+    return _finish(_read_files(files, scratch, title, reading, placer), reading, placer)
 
 
 def _read_files(
-    files: list[InputFile], scratch: Path, title: str, crs: Any, mode: str, main_roads: bool
+    files: list[InputFile], scratch: Path, title: str, reading: Reading, placer: Placer
 ) -> Draft | Network:
     whole = [file for file in files if file.kind in _WHOLE_NETWORKS]
     layers = [file for file in files if file.kind in _LAYERS]
     tables = [file for file in files if file.kind == "table"]
     # A model's folder also holds its zones, its description or the extract that it was made from.
     if named := _model_tables(files):
-        from otcore.sources.roads.edge_tables import read_edge_tables
-
-        draft = read_edge_tables(named, title, crs=crs, mode=mode)
+        draft = _read_tables(named, [], title, reading, placer)
         if whole or layers:
             text = f"Read the node and edge tables, and not {(whole + layers)[0].name}."
             draft.notes.insert(0, Note(text))
         return draft
+    whole = whole or [file for file in files if file.kind in _SIMULATORS]
     if whole and len(whole + layers) > 1:
         first, second, *_ = whole + layers
         raise InputError(f"{first.name} and {second.name} are separate networks. Choose one.")
     if whole:
-        return _read_whole(whole[0], scratch, crs, mode, main_roads)
+        return _read_whole(whole[0], scratch, reading, placer)
     if layers:
-        from otcore.sources.files.vector import list_layers
-        from otcore.sources.roads.layers import read_road_layer
-
-        return read_road_layer(list_layers(files, scratch), title, crs=crs, mode=mode)
+        return _read_layers(files, tables, scratch, title, reading, placer)
     _refuse_unusable(files, bool(tables))
-    from otcore.sources.roads.edge_tables import read_edge_tables
+    return _read_tables(tables, [], title, reading, placer)
 
-    return read_edge_tables(tables, title, crs=crs, mode=mode)
+
+def _read_layers(
+    files: list[InputFile],
+    tables: list[InputFile],
+    scratch: Path,
+    title: str,
+    reading: Reading,
+    placer: Placer,
+) -> Draft:
+    from otcore.sources.files.vector import list_layers
+    from otcore.sources.roads.layers import NoLinesError, layers_as_sheets, read_road_layer
+
+    layers = list_layers(files, scratch)
+    try:
+        return read_road_layer(layers, title, reading, placer)
+    except NoLinesError:
+        sheets = list(layers_as_sheets(layers))
+        if not tables and all(sheet.table.find("x") for sheet in sheets):
+            raise
+    return _read_tables(tables, sheets, title, reading, placer)
+
+
+def _read_tables(
+    files: list[InputFile], sheets: list[Sheet], title: str, reading: Reading, placer: Placer
+) -> Draft:
+    from otcore.sources.roads.tables.edges import read_edge_tables
+    from otcore.sources.roads.tables.finding import open_tables
+
+    found, failure = open_tables(files, reading)
+    return read_edge_tables([*found, *sheets], failure, title, reading, placer)
 
 
 def _model_tables(files: list[InputFile]) -> list[InputFile]:
@@ -193,22 +252,26 @@ def _model_tables(files: list[InputFile]) -> list[InputFile]:
 
 
 def _read_whole(
-    file: InputFile, scratch: Path, crs: Any, mode: str, main_roads: bool
+    file: InputFile, scratch: Path, reading: Reading, placer: Placer
 ) -> Draft | Network:
     if file.kind == "graphml":
         from otcore.sources.roads.graphml import read_graphml
 
-        return read_graphml(file, crs=crs)
+        return read_graphml(file, placer)
+    if file.kind in _SIMULATORS:
+        from otcore.sources.roads.tables.simulators import read_simulator
+
+        return _read_tables([], read_simulator(file, reading.mode), file.stem, reading, placer)
     from otcore.sources.roads.osm import pbf, text, ways
 
-    wanted = partial(is_road, mode=mode, main_roads=main_roads)
+    wanted = partial(is_road, mode=reading.mode, main_roads=reading.main_roads)
     if file.kind == "pbf":
         found = pbf.read_pbf(file, scratch, wanted)
     elif file.kind == "overpass":
         found = text.read_overpass_json(file, wanted)
     else:
         found = text.read_osm_xml(file, wanted)
-    return ways.draft_from_ways(found, file, mode=mode, main_roads=main_roads)
+    return ways.draft_from_ways(found, file, mode=reading.mode, main_roads=reading.main_roads)
 
 
 def _refuse_unusable(files: list[InputFile], has_tables: bool) -> None:
@@ -228,14 +291,23 @@ def _is_lost_table(file: InputFile, files: list[InputFile]) -> bool:
     return too_few and file.kind != "table" and file.suffix in (".csv", ".tsv", ".xlsx")
 
 
-def _finish(read: Draft | Network, main_roads: bool) -> Network:
-    if isinstance(read, Network) and not main_roads:
-        return read
+def _finish(read: Draft | Network, reading: Reading, placer: Placer) -> Network:
+    if isinstance(read, Network):
+        return _main_roads(read) if reading.main_roads else read
+    from otcore.sources.roads.cleaning import clean
+    from otcore.sources.roads.placing import fit_plane
+    from otcore.sources.roads.tables.units import METRES_IN
+
+    if placer.plane is not None and read.lonlat is not None:
+        unit = reading.length_unit and METRES_IN[LENGTH_UNITS[reading.length_unit]]
+        fit_plane(read, placer.plane, unit or None)
+    return clean(read, main_roads=reading.main_roads)
+
+
+def _main_roads(read: Network) -> Network:
     from otcore.sources.roads.cleaning import clean
     from otcore.sources.roads.draft import draft_of
 
-    if not isinstance(read, Network):
-        return clean(read, main_roads=main_roads)
     network = clean(draft_of(read), main_roads=True)
     hubs = ((name, network.node_index.get(read.node_ids[node])) for name, node in read.presets)
     presets = tuple((name, node) for name, node in hubs if node is not None)

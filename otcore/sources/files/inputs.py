@@ -43,7 +43,8 @@ _SIGNATURES = {
     b"\x00\x00\x27\x0a": "shapefile",
     b"PAR1": "parquet",
 }
-_XML_ROOT = re.compile(rb"<(?:\w+:)?(osm|graphml)[\s>/]")
+_XML_ROOT = re.compile(rb"<(?:\w+:)?(osm|graphml|network|net)[\s>/]")
+_XML_KINDS = {b"osm": "osm", b"graphml": "graphml", b"network": "matsim", b"net": "sumo"}
 _JSON_LIST = re.compile(rb'"(elements|features)"\s*:\s*\[')
 _DAMAGE = (OSError, EOFError, ValueError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 #: Enough for a gzipped file in a zip, and too little for an archive that contains itself.
@@ -238,7 +239,8 @@ def _check_member(member: zipfile.ZipInfo, archive: str) -> None:
 def _is_wanted(name: str) -> bool:
     path = PurePosixPath(name.replace("\\", "/").lower())
     # macOS shadows each file with a "._" one, and Excel each open workbook with a "~$" one.
-    return path.suffix in NETWORK_EXTENSIONS and not path.name.startswith((".", "~$"))
+    known = path.suffix in (*NETWORK_EXTENSIONS, ".omx")
+    return known and not path.name.startswith((".", "~$"))
 
 
 def _is_workbook(path: Path) -> bool:
@@ -254,7 +256,7 @@ def _text_kind(start: bytes) -> str | None:
     text = start.replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe\x1e \t\r\n")
     if text.startswith(b"<") and b"<END OF METADATA>" not in text:
         root = _XML_ROOT.search(text)
-        return root[1].decode() if root else "unknown"
+        return _XML_KINDS[root[1]] if root else "unknown"
     if text.startswith(b"{"):
         first_list = _JSON_LIST.search(text)
         return "overpass" if first_list and first_list[1] == b"elements" else "json"

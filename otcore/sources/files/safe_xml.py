@@ -2,10 +2,10 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
-from xml.etree.ElementTree import ParseError
+from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
@@ -39,6 +39,16 @@ def xml_text(file: InputFile) -> tuple[Iterator[str], list[Note]]:
         notes.append(encodings.assumed_note(file.name, page))
     _refuse_entities(file, _chunks(file, *codec))
     return _chunks(file, *codec), notes
+
+
+def xml_elements(chunks: Iterable[str]) -> Iterator[Element]:
+    """Yield each element of the text from `xml_text` as it ends."""
+    parser: Any = XMLPullParser()
+    for chunk in chunks:
+        parser.feed(chunk)
+        yield from (element for _, element in parser.read_events())
+    parser.close()
+    yield from (element for _, element in parser.read_events())
 
 
 def _encoding(file: InputFile) -> str | None:

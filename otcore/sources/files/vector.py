@@ -52,15 +52,18 @@ _GDAL_ERRORS = (RuntimeError, ValueError, LookupError, ProjError, shapely.errors
 
 @dataclass(frozen=True)
 class Layer:
-    """A layer that is yet to be read. It `holds` "point", "line", "polygon" or "any" shapes."""
+    """A layer yet to be read. It `holds` "point", "line", "polygon", "any" or "no" shapes."""
 
     name: str
     file: str
     holds: str
     fetch: Callable[[], _Stored]
 
-    def read(self, crs: Any) -> gpd.GeoDataFrame | None:
-        """Return the features in longitude and latitude, or None if none has a geometry."""
+    def read(self, choose: Callable[..., tuple[Any, list[Note]]]) -> gpd.GeoDataFrame | None:
+        """Return the features in longitude and latitude, or None if none has a geometry.
+
+        `choose` settles their CRS: it is `choose_crs`, with the user's word filled in.
+        """
         table, shapes, declared, notes = self.fetch()
         xy = shapely.get_coordinates(shapes)
         limits.check_shape_points(len(xy))
@@ -68,7 +71,7 @@ class Layer:
             return None
         if not np.isfinite(xy).all():
             raise InputError(f"{self.file} has coordinates that are not numbers. Correct them.")
-        system, assumed = choose_crs(xy, self.file, declared=declared, given=crs)
+        system, assumed = choose(xy, self.file, declared=declared)
         table = table.drop(columns="geometry", errors="ignore")
         frame = gpd.GeoDataFrame(table, geometry=shapes_to_lonlat(shapes, system), crs=WGS84)
         frame.attrs["notes"] = (*notes, *assumed)
@@ -85,7 +88,10 @@ def layers_of(
     """
     frames = {}
     for layer in list_layers(files, scratch):
-        if (frame := layer.read(crs)) is not None:
+        if (
+            layer.holds != "no"
+            and (frame := layer.read(partial(choose_crs, given=crs))) is not None
+        ):
             frames[f"{layer.file}: {layer.name}" if layer.name in frames else layer.name] = frame
     if not frames:
         raise InputError(f"{files[0].name} has no features with a geometry. Export it again.")
@@ -94,7 +100,7 @@ def layers_of(
 
 def list_layers(files: Sequence[InputFile], scratch: Path) -> list[Layer]:
     """List the layers without reading them, as most of a city's are of no use for its roads."""
-    layers = []
+    layers: list[Layer] = []
     for file in files:
         if file.kind == "json":
             layers.append(Layer(file.stem, file.name, "any", partial(read_geojson, file)))
@@ -117,7 +123,9 @@ def _list_geopackage(file: InputFile, copy: Path) -> list[Layer]:
         known = declared and not declared.name.lower().startswith("undefined")
         return table, shapes, declared if known else None, []
 
-    def holds(geometry_type: str) -> str:
+    def holds(geometry_type: str | None) -> str:
+        if geometry_type is None:
+            return "no"
         return next((kind for kind in _SHAPES.values() if kind in geometry_type.lower()), "any")
 
     shutil.copyfile(file.path, copy)
@@ -130,7 +138,6 @@ def _list_geopackage(file: InputFile, copy: Path) -> list[Layer]:
     return [
         Layer(display_name(name), file.name, holds(geometry_type), partial(fetch, name))
         for name, geometry_type in listed
-        if geometry_type is not None
     ]
 
 
@@ -223,6 +230,8 @@ def _read_with_gdal(path: Path, **options: Any) -> tuple[pd.DataFrame, Shapes, A
     count = pyogrio.read_info(path, force_feature_count=True, **options)["features"]
     limits.check_road_pieces(count)
     frame = pyogrio.read_dataframe(path, on_invalid="ignore", datetime_as_string=True, **options)
+    if not isinstance(frame, gpd.GeoDataFrame):
+        return frame, np.full(len(frame), None), None
     return pd.DataFrame(frame.drop(columns="geometry")), frame.geometry.to_numpy(), frame.crs
 
 

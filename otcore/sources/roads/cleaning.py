@@ -7,11 +7,12 @@ import pandas as pd
 import shapely
 
 from otcore._support.arrays import Floats, Ints
-from otcore._support.text import count
+from otcore._support.text import count, number
 from otcore.errors import InputError
 from otcore.network import Network, Note
 from otcore.sources import limits
 from otcore.sources.roads.draft import Draft, Shapes, count_neighbours, measure, to_points
+from otcore.sources.roads.entries import with_zones
 from otcore.sources.roads.merging import connected_labels, merge_chains, merge_directions
 from otcore.sources.roads.osm.rules import MAIN_ROAD_CLASSES
 
@@ -31,6 +32,7 @@ def clean(draft: Draft, *, main_roads: bool = False) -> Network:
     if draft.roads.empty:
         raise InputError(f"{draft.title} has no roads. Choose a source with at least one.")
     draft = replace(draft, roads=draft.roads.reset_index(drop=True), notes=list(draft.notes))
+    as_read = replace(draft, roads=draft.roads[["u", "v", "length"]].copy())
     if main_roads:
         _keep_main_roads(draft)
     _refuse_oversized(draft)
@@ -41,7 +43,7 @@ def clean(draft: Draft, *, main_roads: bool = False) -> Network:
     _merge(draft)
     _drop_loops(draft)
     _keep_largest_part(draft)
-    return _to_network(draft)
+    return with_zones(_to_network(draft), as_read)
 
 
 def _keep_main_roads(draft: Draft) -> None:
@@ -133,7 +135,8 @@ def _merge(draft: Draft) -> None:
     if merged := before - len(draft.roads):
         text = f"Merged {count(merged, 'edge')} with the opposite direction or a duplicate."
         draft.notes.append(Note(text))
-    if draft.simplify and draft.lonlat is not None:
+    # A node where trips enter stays a junction, even if a road only passes through it.
+    if draft.simplify and draft.lonlat is not None and draft.entries is None:
         draft.roads = merge_chains(draft.roads, draft.n_nodes)
 
 
@@ -171,7 +174,8 @@ def _drop(draft: Draft, rows: pd.Series, what: str, why: str) -> None:
     if rows.any():
         metres = draft.roads["length"][rows].sum()
         share = metres / draft.roads["length"].sum()
-        text = f"Dropped {what} ({metres / 1000:,.1f} km, {share:.1%} of the length): {why}."
+        size = f"{number(metres)} map units" if draft.map_units else f"{metres / 1000:,.1f} km"
+        text = f"Dropped {what} ({size}, {share:.1%} of the length): {why}."
         draft.notes.append(Note(text, bool(share > LARGE_SHARE)))
         draft.roads = draft.roads[~rows]
 
@@ -180,9 +184,9 @@ def _to_network(draft: Draft) -> Network:
     """Number the junctions and sort the roads, in a way that owes nothing to the file's order."""
     ends = draft.roads[["u", "v"]].to_numpy()
     nodes = _in_order(draft, np.flatnonzero(np.bincount(ends.ravel())))
-    number = np.zeros(draft.n_nodes, dtype=np.int64)
-    number[nodes] = np.arange(len(nodes))
-    start, end = number[ends].T
+    junction = np.zeros(draft.n_nodes, dtype=np.int64)
+    junction[nodes] = np.arange(len(nodes))
+    start, end = junction[ends].T
     roads = draft.roads.assign(u=np.minimum(start, end), v=np.maximum(start, end), course=0.0)
     roads["millimetres"] = roads["length"].round(3)
     roads["turned"] = start > end
@@ -210,6 +214,9 @@ def _to_network(draft: Draft) -> Network:
         title=draft.title,
         credit=draft.credit,
         notes=tuple(draft.notes),
+        synthetic=draft.plane is not None,
+        plane=draft.plane,
+        map_units=draft.map_units,
     )
 
 

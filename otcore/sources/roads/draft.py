@@ -30,6 +30,11 @@ class Draft:
         Node positions in WGS 84, shape (n, 2); None where the source has none.
     simplify
         Whether a node that a road merely passes through is a shape point, and no junction.
+    entries
+        Where zones' trips enter: a "code", a "node" id and a "weight" in each row. A zone
+        with no way in has one row, whose node is "".
+    plane, map_units
+        As in `Network`.
     """
 
     roads: pd.DataFrame
@@ -39,6 +44,9 @@ class Draft:
     title: str = "Network"
     credit: str = ""
     notes: list[Note] = field(default_factory=list)
+    entries: pd.DataFrame | None = None
+    plane: geo.Plane | None = None
+    map_units: bool = False
 
     @property
     def n_nodes(self) -> int:
@@ -76,7 +84,13 @@ def draft_of(network: Network) -> Draft:
     if network.lonlat is not None:
         roads["line"] = to_lines(*network.shapes())
     labels = network.title, network.credit, list(network.notes)
-    return Draft(roads, network.node_ids, network.lonlat, False, *labels)
+    draft = Draft(roads, network.node_ids, network.lonlat, False, *labels)
+    draft.plane, draft.map_units = network.plane, network.map_units
+    if zones := network.zones:
+        nodes = [network.node_ids[node] for node in zones.node]
+        rows = pd.DataFrame({"node": nodes, "weight": zones.share}, index=zones.zone)
+        draft.entries = pd.DataFrame({"code": zones.codes}).join(rows).fillna({"node": ""})
+    return draft
 
 
 def cut_at_junctions(line: Ints, node: Ints, lonlat: Floats) -> tuple[pd.DataFrame, Ints]:

@@ -11,20 +11,20 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
-from xml.etree.ElementTree import Element, ParseError, XMLPullParser
+from xml.etree.ElementTree import Element, ParseError
 from xml.sax.saxutils import escape
 
 import numpy as np
 
 from otcore._support.arrays import as_indices
-from otcore.errors import InputError
 from otcore.network import Network, Note
 from otcore.sources import limits
 from otcore.sources.files.inputs import InputFile, damaged
-from otcore.sources.files.safe_xml import xml_text
+from otcore.sources.files.safe_xml import xml_elements, xml_text
 from otcore.sources.network_json import optional_from_dict, optional_to_dict
 from otcore.sources.roads.draft import Draft, to_points
 from otcore.sources.roads.graphs import draft_from_parts, parse_wkt
+from otcore.sources.roads.placing import Placer
 
 Values = dict[str, str]
 
@@ -44,7 +44,7 @@ class _Document:
     edges: list[tuple[str, str, Values]] = field(default_factory=list)
 
 
-def read_graphml(file: InputFile, *, crs: Any = None) -> Draft | Network:
+def read_graphml(file: InputFile, placer: Placer) -> Draft | Network:
     """Return a draft or, for an unchanged file from `graphml_bytes`, the network it came from."""
     limits.check_road_pieces(file.count(b"<edge "))
     chunks, notes = xml_text(file)
@@ -54,12 +54,13 @@ def read_graphml(file: InputFile, *, crs: Any = None) -> Draft | Network:
         raise damaged(file.name, "GraphML") from None
     if network := _restore(document):
         return network
-    draft = draft_from_parts(document.header, document.nodes, document.edges, file.stem, crs)
+    draft = draft_from_parts(document.header, document.nodes, document.edges, file.stem, placer)
     if draft.lonlat is None:
-        raise InputError(
-            f"{file.name} has no node coordinates, so it cannot be put on a map. Give each node "
+        text = (
+            f"{file.name} has no node coordinates, so there is no map. For one, give each node "
             "an x and a y (longitude and latitude), as osmnx.save_graphml does."
         )
+        draft.notes.append(Note(text, warning=True))
     draft.credit = document.header.get("credit", draft.credit)
     draft.notes[:0] = notes
     return draft
@@ -105,16 +106,6 @@ def _lines(network: Network) -> Iterator[str]:
     yield "</graphml>"
 
 
-def _elements(chunks: Iterable[str]) -> Iterator[Element]:
-    """Yield each element as it ends."""
-    parser: Any = XMLPullParser()
-    for chunk in chunks:
-        parser.feed(chunk)
-        yield from (element for _, element in parser.read_events())
-    parser.close()
-    yield from (element for _, element in parser.read_events())
-
-
 def _parse(chunks: Iterable[str]) -> _Document:
     document = _Document()
     names: Values = {}
@@ -124,7 +115,7 @@ def _parse(chunks: Iterable[str]) -> _Document:
         pairs = ((child.get("key"), child.text) for child in element)
         return {names.get(key, key): text for key, text in pairs if key and text}
 
-    for element in _elements(chunks):
+    for element in xml_elements(chunks):
         tag, own = element.tag.rpartition("}")[2], element.attrib
         if tag == "key":
             names[own["id"]] = name = own.get("attr.name", own["id"]).lower()

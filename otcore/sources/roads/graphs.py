@@ -13,9 +13,10 @@ from otcore._support.text import count
 from otcore.errors import InputError
 from otcore.network import OSM_CREDIT, Note
 from otcore.sources import limits
-from otcore.sources.files.crs import WGS84, choose_crs, shapes_to_lonlat, to_lonlat
+from otcore.sources.files.crs import WGS84, shapes_to_lonlat, to_lonlat
 from otcore.sources.roads import attributes
 from otcore.sources.roads.draft import Draft, Shapes, road_table
+from otcore.sources.roads.placing import Placer
 
 Attributes = Mapping[str, Any]
 Edge = tuple[Any, Any, Attributes]
@@ -23,14 +24,19 @@ Edge = tuple[Any, Any, Attributes]
 _COORDINATES = (("x", "y"), ("lon", "lat"), ("longitude", "latitude"), ("lng", "lat"))
 
 
-def read_graph(graph: nx.Graph, *, crs: Any = None) -> Draft:
+def read_graph(graph: nx.Graph, placer: Placer | None = None) -> Draft:
     """Read any kind of networkx graph. Edges need a ``length``, or nodes ``x`` and ``y``."""
     limits.check_road_pieces(graph.number_of_edges())
-    return draft_from_parts(graph.graph, graph.nodes, list(graph.edges(data=True)), "Network", crs)
+    edges = list(graph.edges(data=True))
+    return draft_from_parts(graph.graph, graph.nodes, edges, "Network", placer or Placer(None))
 
 
 def draft_from_parts(
-    header: Attributes, nodes: Mapping[Any, Attributes], edges: Sequence[Edge], name: str, crs: Any
+    header: Attributes,
+    nodes: Mapping[Any, Attributes],
+    edges: Sequence[Edge],
+    name: str,
+    placer: Placer,
 ) -> Draft:
     """Read a graph's own attributes, its nodes and its edges; `name` is the title by default."""
     title = attributes.parse_name(header.get("name"))
@@ -48,7 +54,7 @@ def draft_from_parts(
         None,
         title=title,
     )
-    _place(draft, [nodes.get(node, {}) for node in used], rows, header.get("crs"), crs)
+    _place(draft, [nodes.get(node, {}) for node in used], rows, header.get("crs"), placer)
 
     if "osmnx" in str(header.get("created_with")).lower() or "osmid" in rows[0]:
         draft.credit = OSM_CREDIT
@@ -76,7 +82,11 @@ def _columns(rows: Sequence[Attributes]) -> dict[str, Any]:
 
 
 def _place(
-    draft: Draft, nodes: Sequence[Attributes], rows: Sequence[Attributes], declared: Any, given: Any
+    draft: Draft,
+    nodes: Sequence[Attributes],
+    rows: Sequence[Attributes],
+    declared: Any,
+    placer: Placer,
 ) -> None:
     """Fill in the draft's positions and lines, if the nodes have coordinates."""
     keys = next((k for k in _COORDINATES if any(k[0] in n and k[1] in n for n in nodes)), None)
@@ -86,7 +96,7 @@ def _place(
     if keys != ("x", "y"):
         declared = WGS84
     declared = None if attributes.is_blank(declared) else declared
-    system, notes = choose_crs(xy, draft.title, declared=declared, given=given)
+    system, notes = placer.choose(xy, draft.title, declared=declared)
     draft.lonlat = to_lonlat(xy, system)
     draft.roads["line"] = shapes_to_lonlat(parse_lines([r.get("geometry") for r in rows]), system)
     draft.notes += notes

@@ -1,41 +1,60 @@
 """Finding the roads, and their nodes, among the layers of a GeoPackage or a set of files."""
 
+import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from otcore.errors import InputError
 from otcore.network import Note
-from otcore.sources.files.tables import ID_HEADERS, Table, header_key
+from otcore.sources.files import tables
+from otcore.sources.files.tables import Table, header_key
 from otcore.sources.files.vector import Layer
 from otcore.sources.roads import attributes
-from otcore.sources.roads.columns import NODE_WORDS, ROAD_WORDS, end_columns
-from otcore.sources.roads.draft import Draft
+from otcore.sources.roads.draft import Draft, Shapes
 from otcore.sources.roads.lines import LINE_HEADERS, draft_from_lines, line_parts
 from otcore.sources.roads.osm.rules import FILTER_KEYS
+from otcore.sources.roads.placing import Placer
+from otcore.sources.roads.reading import NODE_ROLES, ROAD_ROLES, Reading
+from otcore.sources.roads.tables import columns
+from otcore.sources.roads.tables.columns import NODE_WORDS, ROAD_WORDS, Sheet
+from otcore.sources.roads.tables.schemes import SCHEMES
 
 _OTHER_LINES = re.compile(
     "rail|tram|water|river|stream|coast|bound|limit|contour|power|pipe|route|ferry", re.IGNORECASE
 )
 _PLAIN_NAMES = ("edges", "links", "link", "roads", "streets", "lines")
-_NODE_ID_HEADERS = (*ID_HEADERS, "identifier", "no")
-_WANTED = frozenset(map(header_key, (*LINE_HEADERS, *_NODE_ID_HEADERS)))
+_POSITION_KEYS = frozenset(
+    map(header_key, (*tables.LONGITUDE_HEADERS, *tables.X_HEADERS, *tables.Y_HEADERS))
+)
 #: How GDAL, and so QGIS, keeps the OpenStreetMap tags that have no column of their own.
 _OTHER_TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
 _TAG_KEYS = (*FILTER_KEYS, "lanes", "maxspeed", "oneway", "junction", "layer", "bridge", "tunnel")
 
 
-def read_road_layer(layers: Sequence[Layer], title: str, *, crs: Any, mode: str) -> Draft:
+class NoLinesError(InputError):
+    """No layer has lines. Its points may still be the nodes of an edge table."""
+
+
+def read_road_layer(layers: Sequence[Layer], title: str, reading: Reading, placer: Placer) -> Draft:
     """Read the one layer that holds the roads."""
-    layer, frame = _road_layer(layers, title, crs)
+    layers = [layer for layer in layers if layer.holds != "no"]
+    layer, frame = _road_layer(layers, title, placer)
     others = [other for other in layers if other is not layer]
-    table = _as_table(frame, layer.name)
-    known_nodes = list(_node_positions(others, crs)) if end_columns(table) else []
-    draft = draft_from_lines(table, frame.geometry.to_numpy(), known_nodes, mode=mode)
+    attribute_table = _flattened(pd.DataFrame(frame.drop(columns="geometry")))
+    table = _as_table(attribute_table, layer.name, (*LINE_HEADERS, *reading.roles.values()))
+    lines = columns.as_roads(Sheet(table), reading.roles)
+    head = _as_table(attribute_table.head(columns.PREVIEW_ROWS), layer.name)
+    reading.on_table(lines.preview(ROAD_ROLES, head))
+    known_nodes = list(_known_nodes(others, reading, placer)) if lines.has("from", "to") else []
+    columns.check_chosen(reading.roles, [replace(lines, table=head), *known_nodes])
+    draft = draft_from_lines(lines, frame.geometry.to_numpy(), known_nodes, reading, placer)
     draft.title = title
     draft.notes[:0] = frame.attrs["notes"]
     if any(other.holds != "point" for other in others):
@@ -43,13 +62,27 @@ def read_road_layer(layers: Sequence[Layer], title: str, *, crs: Any, mode: str)
     return draft
 
 
-def _road_layer(layers: Sequence[Layer], title: str, crs: Any) -> tuple[Layer, Any]:
+def layers_as_sheets(layers: Sequence[Layer]) -> Iterator[Sheet]:
+    """Yield the layers of points, in their own coordinates, and those without shapes."""
+    for layer in layers:
+        if layer.holds in ("point", "any", "no"):
+            frame, shapes, declared, notes = layer.fetch()
+            if shapely.is_missing(shapes).all():
+                table = _as_table(frame, layer.name)
+            else:
+                table = _point_table(frame, shapes, layer.name)
+            if len(table):
+                facts = {} if declared is None else {"crs": str(declared)}
+                yield Sheet(replace(table, notes=tuple(notes)), facts=facts)
+
+
+def _road_layer(layers: Sequence[Layer], title: str, placer: Placer) -> tuple[Layer, Any]:
     candidates = [layer for layer in layers if layer.holds in ("line", "any")]
     only_empty = bool(candidates) or not layers
     for rank in sorted({_rank(layer) for layer in candidates}):
         found = []
         for layer in (layer for layer in candidates if _rank(layer) == rank):
-            if (frame := layer.read(crs)) is not None:
+            if (frame := layer.read(placer.choose)) is not None:
                 only_empty = False
                 if len(line_parts(frame.geometry.array)[0]):
                     found.append((layer, frame))
@@ -61,7 +94,7 @@ def _road_layer(layers: Sequence[Layer], title: str, crs: Any) -> tuple[Layer, A
         if found:
             return found[0]
     fault = "no features with a line" if only_empty else "only points or areas"
-    raise InputError(f"{title} has {fault}. Supply the roads as lines.")
+    raise NoLinesError(f"{title} has {fault}. Supply the roads as lines.")
 
 
 def _rank(layer: Layer) -> int:
@@ -73,31 +106,76 @@ def _rank(layer: Layer) -> int:
     return 1 if ROAD_WORDS.search(layer.name) else 2
 
 
-def _node_positions(layers: Sequence[Layer], crs: Any) -> Iterator[pd.DataFrame]:
-    """Yield the positions by id in each layer of nodes. The lines can do without a faulty one."""
+def _known_nodes(layers: Sequence[Layer], reading: Reading, placer: Placer) -> Iterator[Sheet]:
+    """Yield each layer of nodes that has ids. The lines can do without a faulty one."""
     for layer in layers:
         if layer.holds in ("point", "any") and (len(layers) == 1 or NODE_WORDS.search(layer.name)):
             with suppress(InputError):
-                if (frame := layer.read(crs)) is None:
+                if (frame := layer.read(placer.choose)) is None:
                     continue
-                frame = frame[(frame.geom_type == "Point") & ~frame.is_empty]
-                table = _as_table(frame, layer.name)
-                ids = table.ids(table.require("node ids", *_NODE_ID_HEADERS))
-                nodes = pd.DataFrame(frame.get_coordinates().to_numpy(), index=ids)
-                yield nodes[~nodes.index.duplicated()]
+                attribute_table = pd.DataFrame(frame.drop(columns="geometry"))
+                table = _point_table(attribute_table, frame.geometry.to_numpy(), layer.name)
+                chosen = {role: h for role, h in reading.roles.items() if role not in ("x", "y")}
+                nodes = columns.as_nodes(Sheet(table), chosen)
+                if len(nodes) and nodes.has("id"):
+                    offered = {r: name for r, name in NODE_ROLES.items() if r not in ("x", "y")}
+                    reading.on_table(nodes.preview(offered))
+                    yield nodes
 
 
-def _as_table(frame: Any, name: str) -> Table:
-    columns: dict[str, Any] = {
-        str(header): [_cell(value) for value in frame[header].tolist()]
-        for header in frame.columns
-        if header_key(re.sub(r"\(.*", "", str(header))) in _WANTED
-    }
+def _point_table(frame: pd.DataFrame, shapes: Shapes, name: str) -> Table:
+    """Return the points' attributes, with x and y from their shapes and from nowhere else."""
+    shapes = shapes.copy()
+    single = shapely.get_num_geometries(shapes) == 1
+    shapes[single] = shapely.get_geometry(shapes[single], 0)
+    rows = (shapely.get_type_id(shapes) == shapely.GeometryType.POINT) & ~shapely.is_empty(shapes)
+    kept = [header for header in frame.columns if header_key(str(header)) not in _POSITION_KEYS]
+    x, y = shapely.get_coordinates(shapes[rows]).T
+    return _as_table(frame.loc[rows, kept].assign(x=x, y=y), name)
+
+
+def _flattened(frame: pd.DataFrame) -> pd.DataFrame:
+    """Give the values that lie inside other columns a column of their own."""
     if "other_tags" in frame.columns:
         rows = [dict(_OTHER_TAG.findall(str(text))) for text in frame["other_tags"].tolist()]
-        for key in set().union(*rows).intersection(_TAG_KEYS).difference(columns):
-            columns[key] = [row.get(key, "") for row in rows]
-    return Table(name, columns, range(1, len(frame) + 1), unit="feature")
+        for key in sorted(set().union(*rows).intersection(_TAG_KEYS).difference(frame.columns)):
+            frame[key] = [row.get(key, "") for row in rows]
+    for header, (outer, inner) in (pair for s in SCHEMES for pair in s.nested.items()):
+        if header not in frame.columns:
+            if outer in frame.columns:
+                frame[header] = [_inside(value, inner) for value in frame[outer].tolist()]
+            elif f"{outer}.{inner}" in frame.columns:  # as GDAL flattens it
+                frame[header] = frame[f"{outer}.{inner}"]
+    return frame
+
+
+def _inside(value: Any, key: str) -> str:
+    """Return what a record, or several, hold under a key. A quantity comes with its unit."""
+    if isinstance(value, str) and value.startswith(("{", "[")):
+        with suppress(ValueError, RecursionError):
+            value = json.loads(value)
+    records = value if isinstance(value, list | np.ndarray) else [value]
+    records = [record for record in records if isinstance(record, dict) and record.get(key)]
+    # A rule with a condition is for some vehicles or hours only.
+    found = [record[key] for record in [r for r in records if not r.get("when")] or records]
+    return ";".join(
+        f"{v.get('value')} {v.get('unit')}" if isinstance(v, dict) else str(v) for v in found
+    )
+
+
+def _as_table(frame: pd.DataFrame, name: str, wanted: Iterable[str] | None = None) -> Table:
+    """Convert all columns, or only the `wanted` ones: a city's layer may have hundreds."""
+    keys = None if wanted is None else {key for header in wanted for key in _keys(header)}
+    cells: dict[str, Any] = {
+        str(header): [_cell(value) for value in frame[header].tolist()]
+        for header in frame.columns
+        if keys is None or keys & _keys(str(header))
+    }
+    return Table(name, cells, range(1, len(frame) + 1), unit="feature")
+
+
+def _keys(header: str) -> set[str]:
+    return {header_key(header), header_key(re.sub(r"\(.*", "", header))}
 
 
 def _cell(value: Any) -> str | float:

@@ -14,11 +14,16 @@ from otcore.network import OSM_CREDIT, Note
 from otcore.sources.files.tables import ID_HEADERS, Table
 from otcore.sources.roads import attributes
 from otcore.sources.roads.cleaning import DECIMALS, LARGE_SHARE
-from otcore.sources.roads.columns import OSM_ID_HEADERS, ROAD_HEADERS, describe_roads, end_columns
-from otcore.sources.roads.draft import Draft, Shapes, count_neighbours, road_table
-from otcore.sources.roads.lengths import apply_lengths
+from otcore.sources.roads.draft import Draft, Shapes, count_neighbours, measure, road_table
 from otcore.sources.roads.noding import join_lines
-from otcore.sources.roads.selection import SELECTION_HEADERS, model_links, osm_roads
+from otcore.sources.roads.osm.rules import FILTER_KEYS
+from otcore.sources.roads.placing import Placer
+from otcore.sources.roads.reading import Reading
+from otcore.sources.roads.tables.centroids import without_connectors
+from otcore.sources.roads.tables.columns import ROAD_HEADERS, Sheet, describe_roads, end_columns
+from otcore.sources.roads.tables.schemes import publisher_credit
+from otcore.sources.roads.tables.selection import as_downloaded, has_osm_ids, roads_for
+from otcore.sources.roads.tables.units import apply_units, read_speeds
 
 _LEVEL_HEADERS = ("layer", "level", "z_level")
 _END_LEVEL_HEADERS = (
@@ -28,33 +33,41 @@ _END_LEVEL_HEADERS = (
 LINE_HEADERS = (
     *ROAD_HEADERS,
     *ID_HEADERS,
-    *SELECTION_HEADERS,
+    *FILTER_KEYS,
     *_LEVEL_HEADERS,
     *(header for headers in _END_LEVEL_HEADERS for header in headers),
     *("bridge", "tunnel"),
 )
 #: Node ids are believed if no line's end is further than this many metres from its node.
 _ID_METRES = 25.0
+#: Lines that mostly stop more than the first short of each other may be the second from theirs.
+_SHORT_METRES, _JUNCTION_METRES = 2.0, 100.0
 #: OpenStreetMap's layers go this far up and down.
 _MAX_LAYER = 5
 
 
 def draft_from_lines(
-    table: Table, shapes: Shapes, known_nodes: list[pd.DataFrame], *, mode: str
+    lines: Sheet, shapes: Shapes, known_nodes: list[Sheet], reading: Reading, placer: Placer
 ) -> Draft:
-    """Connect lines by their node ids if they have sound ones, and else by where they meet."""
+    """Connect lines by their node ids if they have sound ones, and else by where they meet.
+
+    `shapes` are in longitude and latitude, and so are x and y in each table of `known_nodes`.
+    """
     has_line = np.isin(np.arange(len(shapes)), line_parts(shapes)[1])
     if not has_line.any():
-        raise InputError(f"{table.label} has no lines. Supply the roads as lines.")
-    table, shapes = _keep(table, shapes, has_line)
-    wanted, notes = model_links(table, mode)
-    table, shapes = _keep(table, shapes, wanted)
+        raise InputError(f"{lines.table.label} has no lines. Supply the roads as lines.")
+    lines, shapes = _keep(lines, shapes, has_line)
+    real, entries, notes = without_connectors(lines, next(iter(known_nodes), None), reading.mode)
+    lines, shapes = _keep(lines, shapes, real)
     if skipped := (~has_line).sum():
         text = f"Left out {count(skipped, 'feature')} with no line: points, areas or empty."
         notes.append(Note(text, bool(skipped > LARGE_SHARE * len(has_line))))
-    draft = _by_node_ids(table, shapes, known_nodes) or _by_position(table, shapes, mode)
+    if draft := _by_node_ids(lines, shapes, known_nodes, reading, placer):
+        draft.entries = entries
+    else:
+        draft = _by_position(lines, shapes, reading)
     draft.notes[:0] = notes
-    draft.credit = OSM_CREDIT if _is_from_osm(table) else ""
+    draft.credit = OSM_CREDIT if has_osm_ids(lines) else publisher_credit(lines.table)
     return draft
 
 
@@ -68,36 +81,73 @@ def line_parts(shapes: Any) -> tuple[Shapes, Ints]:
     return parts[is_line], row[is_line]
 
 
-def _keep(table: Table, shapes: Shapes, rows: Bools) -> tuple[Table, Shapes]:
-    return table if rows.all() else table.select(np.flatnonzero(rows).tolist()), shapes[rows]
+def _keep(lines: Sheet, shapes: Shapes, rows: Bools) -> tuple[Sheet, Shapes]:
+    return lines.select(rows), shapes[rows]
 
 
-def _by_node_ids(table: Table, shapes: Shapes, known_nodes: list[pd.DataFrame]) -> Draft | None:
+def _by_node_ids(
+    links: Sheet, shapes: Shapes, known_nodes: list[Sheet], reading: Reading, placer: Placer
+) -> Draft | None:
     """Use the first pair of id columns that agrees with where the lines end."""
-    if not end_columns(table):
+    if not links.has("from", "to"):
         return None
+    wanted, notes = roads_for(links, reading.mode)
+    links, shapes = _keep(links, shapes, wanted)
     several = shapely.get_num_geometries(shapes) > 1
-    merged = shapes.copy()
-    merged[several] = shapely.line_merge(shapes[several])
-    lines, row = line_parts(merged)
-    if not np.array_equal(row, np.arange(len(table))):
+    shapes[several] = shapely.line_merge(shapes[several])
+    lines, row = line_parts(shapes)
+    if not np.array_equal(row, np.arange(len(links))):
         return None
     tips = np.stack([shapely.get_coordinates(shapely.get_point(lines, i)) for i in (0, -1)], axis=1)
-    for start, end in end_columns(table):
-        ids = np.array([table.ids(start), table.ids(end)], dtype=object).T.ravel()
-        from_tips = pd.DataFrame(tips.reshape(-1, 2)).groupby(ids).first()
-        # Columns that never repeat a value link nothing, whatever their name.
-        if any(map(attributes.is_blank, from_tips.index)) or len(from_tips) == len(ids) > 2:
-            continue
-        for nodes in (*known_nodes, from_tips, _from_unordered(ids, tips)):
-            ends, lonlat = nodes.index.get_indexer(ids).reshape(-1, 2), nodes.to_numpy()
-            if (ends >= 0).all() and _ends_agree(lonlat[ends], tips):
-                described, notes = describe_roads(table)
-                roads = road_table(*ends.T, line=lines, **described)
-                draft = Draft(roads, nodes.index.tolist(), lonlat, notes=notes)
-                apply_lengths(draft, table)
-                return draft
+    pairs = [(links.roles["from"], links.roles["to"])]
+    if not links.chosen & {"from", "to"}:
+        pairs += end_columns(links.table)
+    for pair in dict.fromkeys(pairs):
+        ids = np.array([links.table.ids(header) for header in pair], dtype=object).T.ravel()
+        if (nodes := _place_nodes(ids, tips, known_nodes)) is not None:
+            ends = nodes.index.get_indexer(ids).reshape(-1, 2)
+            roads = road_table(*ends.T, line=lines, **describe_roads(links))
+            draft = Draft(roads, nodes.index.tolist(), nodes.to_numpy(), notes=notes)
+            apply_units(draft, links, reading, on_globe=placer.plane is None)
+            gaps = _gaps(nodes.to_numpy()[ends], tips)
+            if np.median(gaps) > _SHORT_METRES and placer.plane is None:
+                roads["length"] = roads["length"].fillna(
+                    pd.Series(measure(lines) + gaps.sum(axis=0))
+                )
+            return draft
     return None
+
+
+def _place_nodes(ids: Any, tips: Floats, known_nodes: list[Sheet]) -> pd.DataFrame | None:
+    """Return positions by id that agree with the `tips` of the lines, if there are any."""
+
+    def misfits(nodes: pd.DataFrame) -> Floats:
+        return _gaps(nodes.reindex(ids).to_numpy().reshape(-1, 2, 2), tips).max(axis=0)
+
+    by_id = pd.DataFrame(tips.reshape(-1, 2)).groupby(ids)
+    first = by_id.first()
+    # Columns that never repeat a value link nothing, whatever their name.
+    if any(map(attributes.is_blank, first.index)) or len(first) == len(ids) > 2:
+        return None
+    known = [_positions(nodes) for nodes in known_nodes]
+    candidates = [(nodes, _ID_METRES) for nodes in (*known, first, _from_unordered(ids, tips))]
+    # A simulator's lanes end around their junction, each at a point of its own.
+    own_points = len(np.unique(tips.reshape(-1, 2), axis=0)) > 0.9 * len(ids)
+    if own_points and np.median(misfits(first)) > _SHORT_METRES:
+        candidates[:0] = [(nodes, _JUNCTION_METRES) for nodes in (*known, by_id.mean())]
+    return next((nodes for nodes, most in candidates if (misfits(nodes) <= most).all()), None)
+
+
+def _gaps(ends: Floats, tips: Floats) -> Floats:
+    """Return the metres from the lines' two nodes to their tips, whichever way they are drawn."""
+    forwards, backwards = (geo.distance(*ends.T, *t.T) for t in (tips, tips[:, ::-1]))
+    return np.where(forwards.max(axis=0) <= backwards.max(axis=0), forwards, backwards)
+
+
+def _positions(nodes: Sheet) -> pd.DataFrame:
+    xy = np.column_stack([nodes.table.columns[nodes.roles[axis]] for axis in "xy"])
+    positions = pd.DataFrame(xy, index=nodes.ids("id"))
+    return positions[~positions.index.duplicated()]
 
 
 def _from_unordered(ids: Any, tips: Floats) -> pd.DataFrame:
@@ -117,48 +167,42 @@ def _from_unordered(ids: Any, tips: Floats) -> pd.DataFrame:
     return pd.DataFrame(np.column_stack([chosen.real, chosen.imag]), index=names)
 
 
-def _ends_agree(nodes: Floats, tips: Floats) -> bool:
-    forwards, backwards = (geo.distance(*nodes.T, *t.T).max(axis=0) for t in (tips, tips[:, ::-1]))
-    return bool((np.minimum(forwards, backwards) <= _ID_METRES).all())
-
-
-def _by_position(table: Table, shapes: Shapes, mode: str) -> Draft:
+def _by_position(sheet: Sheet, shapes: Shapes, reading: Reading) -> Draft:
     notes: list[Note] = []
-    if from_osm := _is_from_osm(table):
-        wanted, notes = osm_roads(table, mode)
-        table, shapes = _keep(table, shapes, wanted)
+    for choose in (as_downloaded, roads_for):
+        wanted, left_out = choose(sheet, reading.mode)
+        sheet, shapes = _keep(sheet, shapes, wanted)
+        notes += left_out
+    table = sheet.table
     lines, row = line_parts(shapes)
     end_levels = np.column_stack([_numbers(table, headers) for headers in _END_LEVEL_HEADERS])
     # In OpenStreetMap a shared vertex is a junction, whatever the levels.
-    joined = join_lines(lines, _layers(table)[row], end_levels[row], flyovers=not from_osm)
+    joined = join_lines(
+        lines, _layers(table)[row], end_levels[row], flyovers=not has_osm_ids(sheet)
+    )
     roads = joined.roads
     if roads.empty:
         raise InputError(f"Every line in {table.label} has length 0. Check its coordinates.")
-    described, assumed = describe_roads(table)
-    described["oneway"] &= mode != "walk"
+    described = describe_roads(sheet)
+    described["speed"], assumed = read_speeds(sheet, reading)
+    described["oneway"] &= reading.mode != "walk"
     roads[list(described)] = described.iloc[row[joined.source]].reset_index(drop=True)
-    if end_columns(table):
+    if sheet.has("from", "to"):
         text = "The node ids are incomplete or do not fit the lines, so lines join where they meet."
         notes.append(Note(text))
     notes += joined.notes + assumed
-    return Draft(roads, None, joined.lonlat, simplify=_is_in_fragments(table, roads), notes=notes)
+    return Draft(roads, None, joined.lonlat, simplify=_is_in_fragments(sheet, roads), notes=notes)
 
 
-def _is_in_fragments(table: Table, roads: pd.DataFrame) -> bool:
+def _is_in_fragments(sheet: Sheet, roads: pd.DataFrame) -> bool:
     """Say whether the lines end at arbitrary places: raw OSM ways, or a drawing's strokes.
 
     Other lines are the segments that their author chose, and OSMnx's edges keep their junctions.
     """
     u, v = roads[["u", "v"]].to_numpy().T
     degree = count_neighbours(u, v, max(u.max(), v.max()) + 1)
-    raw_ways = _is_from_osm(table) and table.find("osmid") != "osmid"
+    raw_ways = has_osm_ids(sheet) and sheet.table.find("osmid") != "osmid"
     return raw_ways or bool((degree == 2).sum() > (degree > 0).sum() / 2)
-
-
-def _is_from_osm(table: Table) -> bool:
-    header = table.find("id")
-    from_overpass = header is not None and str(table.columns[header][0]).startswith("way/")
-    return from_overpass or table.find(*OSM_ID_HEADERS) is not None or "@id" in table.headers
 
 
 def _layers(table: Table) -> Floats:

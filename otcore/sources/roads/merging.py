@@ -6,7 +6,7 @@ import shapely
 from scipy.sparse import coo_array, csgraph
 
 from otcore._support import geo
-from otcore._support.arrays import Bools, Ints
+from otcore._support.arrays import Bools, Floats, Ints
 from otcore.sources.roads.attributes import class_order
 from otcore.sources.roads.draft import Shapes, to_lines
 
@@ -16,6 +16,9 @@ SAME_LENGTH = 0.05
 SAME_COURSE = 0.5
 #: Models draw a street's two directions side by side, up to this far apart, with one length.
 SIDE_BY_SIDE = 10.0
+#: Simulators draw each direction along its own lanes, and stop it short of the junctions. Such
+#: lines may differ by this many metres, in length and in their centres.
+DRAWN_APART = 25.0
 #: How many rows of like length between two junctions are compared with each other.
 _REACH = 16
 
@@ -94,13 +97,28 @@ def _lookalikes(roads: pd.DataFrame) -> tuple[Ints, Ints]:
     gap = (length[second] - length[first]) / length[second]
     alike = gap <= SAME_LENGTH
     if lines[0] is not None:
-        here, there = (shapely.centroid(lines[rows]) for rows in (first, second))
-        apart = geo.distance(*shapely.get_coordinates(here).T, *shapely.get_coordinates(there).T)
+        apart = _metres_between(shapely.centroid(lines[first]), shapely.centroid(lines[second]))
         start = roads["u"].to_numpy()
-        twins = (gap == 0) & (start[first] != start[second])
-        alike &= apart <= np.where(twins, SIDE_BY_SIDE, SAME_COURSE)
+        opposite = start[first] != start[second]
+        alike &= apart <= np.where(opposite & (gap == 0), SIDE_BY_SIDE, SAME_COURSE)
+        near = np.maximum(apart, length[second] - length[first]) <= DRAWN_APART
+        rows = np.flatnonzero(opposite & near & ~alike)
+        alike[rows] = _share_no_end(lines[first[rows]], lines[second[rows]])
     best = np.flatnonzero(alike)[np.argsort(gap[alike], kind="stable")]
     return first[best], second[best]
+
+
+def _share_no_end(there: Shapes, back: Shapes) -> Bools:
+    """Tell one road's two directions from two carriageways, which meet at their junctions."""
+    gaps = [
+        _metres_between(shapely.get_point(there, tip), shapely.get_point(back, -1 - tip))
+        for tip in (0, -1)
+    ]
+    return np.minimum(*gaps) > SAME_COURSE
+
+
+def _metres_between(here: Shapes, there: Shapes) -> Floats:
+    return geo.distance(*shapely.get_coordinates(here).T, *shapely.get_coordinates(there).T)
 
 
 def _one_to_one(first: Ints, second: Ints) -> Bools:

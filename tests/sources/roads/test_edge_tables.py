@@ -112,7 +112,7 @@ def test_gmns_with_no_config_asks_for_the_crs_and_says_what_it_assumed():
         load(**gmns())
     network = load({"crs": UTM}, **gmns())
     assert_is_town(network)
-    assert "read as km/h" in said(network)
+    assert "read as mph, as the lengths are in miles" in said(network, warning=True)
 
 
 def test_a_config_whose_unit_contradicts_the_map_is_overruled_with_a_warning():
@@ -207,7 +207,7 @@ def test_a_faulty_row_is_named(node_rows, edge_rows, message):
 
 def test_a_missing_or_doubled_table_is_explained():
     with pytest.raises(InputError, match=r"no coordinates.*node table"):
-        load(edges=edges())
+        load(edges=edges().drop(columns="length"))
     with pytest.raises(InputError, match="no edge table"):
         load(nodes=nodes())
     with pytest.raises(InputError, match=r"Both .* could be the edge table"):

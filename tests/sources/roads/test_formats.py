@@ -160,8 +160,8 @@ def test_a_metropolitan_area_loads(shared):
 
 
 def test_real_files_that_lack_something_say_what_to_supply(shared):
-    with pytest.raises(InputError, match="no node coordinates"):
-        load_network(shared / "data/piedmont_gephi.graphml")
+    unplaced = load_network(shared / "data/piedmont_gephi.graphml")
+    assert unplaced.lonlat is None and "no node coordinates" in said(unplaced, warning=True)
     with pytest.raises(CrsRequiredError, match="--crs"):
         load_network(shared / "data/cambridge_ma_gmns")
 

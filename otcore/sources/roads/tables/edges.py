@@ -1,0 +1,200 @@
+"""Node and edge tables, in CSV files or workbook sheets, GMNS included."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from otcore._support import geo
+from otcore._support.arrays import Floats, Ints
+from otcore._support.text import count
+from otcore.errors import InputError
+from otcore.network import OSM_CREDIT, Note
+from otcore.sources.files import tables
+from otcore.sources.files.crs import WGS84, looks_like_degrees, shapes_to_lonlat, to_lonlat
+from otcore.sources.files.tables import Table, quoted
+from otcore.sources.roads.draft import Draft, Shapes, road_table
+from otcore.sources.roads.graphs import parse_lines, parse_wkt
+from otcore.sources.roads.lines import draft_from_lines
+from otcore.sources.roads.placing import Placer
+from otcore.sources.roads.reading import NODE_ROLES, ROAD_ROLES, Reading
+from otcore.sources.roads.tables import columns, finding
+from otcore.sources.roads.tables.centroids import without_connectors
+from otcore.sources.roads.tables.columns import OSM_ID_HEADERS, WKT_HEADERS, Sheet
+from otcore.sources.roads.tables.finding import SHAPE_IDS
+from otcore.sources.roads.tables.selection import roads_for
+from otcore.sources.roads.tables.units import apply_units
+
+#: A shape whose end is more than this many metres from its node belongs to another road.
+_STRAY_METRES = 500.0
+
+
+def read_edge_tables(
+    found: Sequence[Sheet], failure: InputError | None, title: str, reading: Reading, placer: Placer
+) -> Draft:
+    """Read an edge table with its nodes or without, or one table of lines.
+
+    `failure` is the error of a table that could not be opened, in case it was one of those.
+    """
+    edges, nodes, guessed = finding.choose_tables(found, failure, reading)
+    reading.on_table(edges.preview(ROAD_ROLES))
+    if nodes is not None:
+        reading.on_table(nodes.preview(NODE_ROLES))
+    columns.check_chosen(reading.roles, [edges] if nodes is None else [edges, nodes])
+    if nodes is None and finding.has_lines(edges):
+        draft = _from_lines(edges, reading, placer)
+    else:
+        draft = _from_edges(edges, nodes, [sheet.table for sheet in found], reading, placer)
+    draft.title = edges.facts.get("title", title)
+    draft.notes[:0] = [*dict.fromkeys(n for sheet in found for n in sheet.table.notes), *guessed]
+    return draft
+
+
+def _from_edges(
+    edges: Sheet, nodes: Sheet | None, found: list[Table], reading: Reading, placer: Placer
+) -> Draft:
+    real, entries, left_out = without_connectors(edges, nodes, reading.mode)
+    connected = {name for end in ("from", "to") for name in edges.select(~real).ids(end)}
+    edges = edges.select(real)
+    wanted, closed = roads_for(edges, reading.mode)
+    edges = edges.select(wanted)
+    draft = _unplaced(edges) if nodes is None else _placed(edges, nodes, found, placer)
+    draft.roads = draft.roads.assign(**columns.describe_roads(edges))
+    draft.notes += left_out + closed
+    draft.entries = entries
+    draft.credit = OSM_CREDIT if edges.table.find(*OSM_ID_HEADERS) else ""
+    apply_units(draft, edges, reading, on_globe=nodes is not None and placer.plane is None)
+    unused = pd.Index(draft.node_ids).delete(np.union1d(draft.roads["u"], draft.roads["v"]))
+    if dropped := (~unused.isin(connected)).sum():
+        draft.notes.append(Note(f"Dropped {count(dropped, 'node')} that no road reaches."))
+    return draft
+
+
+def _unplaced(edges: Sheet) -> Draft:
+    names = [*_filled_ids(edges, "from"), *_filled_ids(edges, "to")]
+    ends, ids = pd.factorize(pd.Series(names))
+    text = (
+        f"The nodes of {edges.table.label} have no coordinates, so there are tables but no map. "
+        "For a map, add a node table with the columns id, lon and lat (or x and y)."
+    )
+    return Draft(road_table(*ends.reshape(2, -1)), ids.tolist(), None, notes=[Note(text, True)])
+
+
+def _placed(edges: Sheet, nodes: Sheet, found: list[Table], placer: Placer) -> Draft:
+    ids, xy = _read_nodes(nodes)
+    in_degrees = nodes.has("x") and nodes.roles["x"] == nodes.table.find(*tables.LONGITUDE_HEADERS)
+    declared = WGS84 if in_degrees else nodes.facts.get("crs")
+    system, notes = placer.choose(xy, nodes.table.label, declared=declared)
+    u, v = (
+        _node_numbers(edges.table, edges.roles[end], ids, nodes.table) for end in ("from", "to")
+    )
+    lonlat = to_lonlat(xy, system)
+    lines = parse_lines(_wkt_of_edges(edges.table, found))
+    if len(points := shapely.get_coordinates(lines)):
+        if placer.plane is None:
+            # Either the nodes or the shapes may be projected while the others are in degrees.
+            declared = WGS84 if system.is_projected and looks_like_degrees(points) else system
+            system = placer.choose(points, edges.table.label, declared=declared)[0]
+        lines = shapes_to_lonlat(lines, system)
+        notes += _drop_stray_lines(lines, lonlat[u], lonlat[v])
+    return Draft(road_table(u, v, line=lines), ids.tolist(), lonlat, notes=notes)
+
+
+def _filled_ids(sheet: Sheet, role: str) -> list[str]:
+    ids = sheet.ids(role)
+    if "" in ids:
+        where = sheet.table.where(ids.index(""))
+        raise InputError(f"{where}: {quoted(sheet.roles[role])} is empty. Give the node an id.")
+    return ids
+
+
+def _read_nodes(nodes: Sheet) -> tuple[pd.Index, Floats]:
+    table, ids = nodes.table, pd.Index(_filled_ids(nodes, "id"))
+    if nodes.has("x", "y"):
+        axes = [table.numbers(nodes.roles[axis], required=True, degrees=True) for axis in "xy"]
+        xy = np.column_stack(axes)
+    else:
+        xy = _wkt_points(table)
+    first = pd.DataFrame(xy).groupby(ids.to_numpy()).transform("first").to_numpy()
+    if len(moved := np.flatnonzero((first != xy).any(axis=1))):
+        raise InputError(
+            f"{table.where(int(moved[0]))}: node {quoted(ids[moved[0]])} is listed before, at "
+            "another position. Give each node its own id."
+        )
+    return ids[~ids.duplicated()], xy[~ids.duplicated()]
+
+
+def _wkt_points(table: Table) -> Floats:
+    points = _wkt_shapes(table)
+    bad = (shapely.get_type_id(points) != shapely.GeometryType.POINT) | shapely.is_empty(points)
+    if bad.any():
+        raise InputError(f"{table.where(int(bad.argmax()))} has no point. Write POINT (x y).")
+    return shapely.get_coordinates(points)
+
+
+def _wkt_shapes(table: Table) -> Shapes:
+    texts = table.text(table.require("shapes", *WKT_HEADERS))
+    shapes = parse_wkt(texts)
+    bad = shapely.is_missing(shapes) & (np.array(texts, dtype=object) != "")
+    if bad.any():
+        raise InputError(f"{table.where(int(bad.argmax()))}: the shape is not WKT. Correct it.")
+    return shapes
+
+
+def _node_numbers(edges: Table, header: str, ids: pd.Index, nodes: Table) -> Ints:
+    names = edges.ids(header)
+    numbers = ids.get_indexer(names)
+    if len(unknown := np.flatnonzero(numbers < 0)):
+        row = int(unknown[0])
+        raise InputError(
+            f"{edges.where(row)}: node {quoted(names[row])} is not in {nodes.label} "
+            f"({count(len(unknown), 'such row')}). Add the node, or delete the road."
+        )
+    return numbers
+
+
+def _drop_stray_lines(lines: Shapes, starts: Floats, ends: Floats) -> list[Note]:
+    rows = np.flatnonzero(~shapely.is_missing(lines))
+    tips = [shapely.get_coordinates(shapely.get_point(lines[rows], i)) for i in (0, -1)]
+    gaps = [
+        np.maximum(geo.distance(*a.T, *starts[rows].T), geo.distance(*b.T, *ends[rows].T))
+        for a, b in (tips, tips[::-1])
+    ]
+    stray = rows[np.minimum(*gaps) > _STRAY_METRES]
+    lines[stray] = None
+    text = f"Drew {count(len(stray), 'road')} straight, as the shape ends far from the nodes."
+    return [Note(text, warning=True)] if len(stray) else []
+
+
+def _wkt_of_edges(edges: Table, found: Sequence[Table]) -> list[str]:
+    """Return each edge's own WKT, or else the one that it refers to in GMNS's geometry table."""
+    header, reference = edges.find(*WKT_HEADERS), edges.find(*SHAPE_IDS)
+    texts = edges.text(header) if header else [""] * len(edges)
+    for table in found:
+        key, shape = table.find(*SHAPE_IDS), table.find(*WKT_HEADERS)
+        if reference and key and shape and table is not edges:
+            shared = dict(zip(table.ids(key), table.text(shape), strict=True))
+            pairs = zip(texts, edges.ids(reference), strict=True)
+            return [text or shared.get(name, "") for text, name in pairs]
+    return texts
+
+
+def _from_lines(lines: Sheet, reading: Reading, placer: Placer) -> Draft:
+    table = lines.table
+    declared: Any = lines.facts.get("crs")
+    if columns.has_wkt(table, "LINESTRING"):
+        shapes = _wkt_shapes(table)
+    else:
+        headers = finding.end_positions(table)
+        ends = np.column_stack([table.numbers(h, required=True, degrees=True) for h in headers])
+        shapes = shapely.linestrings(ends.reshape(-1, 2, 2))
+        declared = WGS84 if "lat" in headers[1].lower() else declared
+    points = shapely.get_coordinates(shapes)
+    if not len(points):
+        raise InputError(f"{table.label} has only empty lines. Give each road its coordinates.")
+    system, notes = placer.choose(points, table.label, declared=declared)
+    draft = draft_from_lines(lines, shapes_to_lonlat(shapes, system), [], reading, placer)
+    draft.notes[:0] = notes
+    return draft

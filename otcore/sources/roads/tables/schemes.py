@@ -1,0 +1,149 @@
+"""What each scheme of road classes calls OpenStreetMap's, and the one step that translates."""
+
+import re
+from dataclasses import dataclass, field
+
+from otcore.sources.files.tables import Table, header_key
+from otcore.sources.roads import attributes
+from otcore.sources.roads.osm.rules import MAIN_ROAD_CLASSES
+
+#: Our classes for lines that nobody walks or drives along.
+NOT_ROADS = ("railway", "waterway", "ferry", "boundary", "utility", "runway", "driveway", "other")
+CONNECTOR = "centroid_connector"
+#: OpenStreetMap's values of `highway`, by whether a car may ever use them.
+FOR_CARS = (
+    *MAIN_ROAD_CLASSES,
+    *("unclassified", "residential", "living_street", "road", "busway", "escape"),
+    *("service", "services", "rest_area"),
+)
+NOT_FOR_CARS = (
+    *("track", "path", "footway", "cycleway", "bridleway", "steps", "pedestrian", "corridor"),
+    *("elevator", "escalator", "platform", "bus_guideway", "raceway"),
+    *("proposed", "planned", "construction", "abandoned", "razed"),
+)
+
+#: Stands for the column that has the role "class".
+_CLASS = ""
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """The facts of one publisher's files.
+
+    Attributes
+    ----------
+    classes
+        For each of our classes, a pattern for theirs, in lower case and without punctuation.
+    headers
+        The columns that hold them. The first with a known value decides.
+    marks, credit
+        Headers that only this publisher uses, and whom to credit where there is one.
+    nested
+        Columns to make from the values inside others, and the keys that lead to them.
+    """
+
+    classes: dict[str, str]
+    headers: tuple[str, ...] = (_CLASS,)
+    marks: tuple[str, ...] = ()
+    credit: str = ""
+    nested: dict[str, tuple[str, ...]] = field(default_factory=dict)
+
+
+OVERTURE = Scheme(
+    {"railway": "rail", "waterway": "water", "driveway": "driveway|parkingaisle"},
+    headers=("subtype", "subclass"),
+    marks=("connectors", "connector_ids"),
+    credit="© OpenStreetMap contributors, Overture Maps Foundation, ODbL",
+    nested={"name": ("names", "primary"), "maxspeed": ("speed_limits", "max_speed")},
+)
+TIGER = Scheme(
+    {
+        "motorway": "s1100",
+        "motorway_link": "s1630",
+        "primary": "s1200",
+        "residential": "s1400",
+        "unclassified": "s1640",
+        "service": "s17[3458]0",
+        "track": "s1500|s1810",
+        "footway": "s1710",
+        "steps": "s1720",
+        "cycleway": "s1820",
+        "bridleway": "s1830",
+        "railway": r"r1\d{3}",
+        "waterway": r"h[1-3]\d{3}",
+        "ferry": "l4165",
+        "boundary": r"p000\d|l41[14]0",
+        "utility": "l40[12]0",
+        "other": r"[ckl][1-4]\d{3}",
+    },
+    headers=("mtfcc",),
+    marks=("mtfcc",),
+    credit="U.S. Census Bureau, TIGER/Line",
+)
+OS_OPEN_ROADS = Scheme(
+    {
+        "primary": "aroad",
+        "secondary": "broad",
+        "tertiary": "classifiedunnumbered",
+        "unclassified": "minorroad",
+        "residential": "localroad",
+        "service": "(restrictedlocal|local|secondary)accessroad",
+    },
+    headers=(_CLASS, "road_function", "road_funct", "function"),
+    marks=("form_of_way", "form_of_wa"),
+    credit="Contains OS data © Crown copyright and database right",
+)
+#: GMNS leaves the words to each model. These are its examples, and those of road agencies.
+GMNS = Scheme(
+    {
+        "motorway": "freeway|interstate|tollway",
+        "motorway_link": "(freeway|on|off)?ramp",
+        "trunk": "expressway|highway",
+        "primary": "(principal|major|primary)?arterial",
+        "secondary": "(minor|secondary)arterial",
+        "tertiary": "(major|minor)?collector",
+        "residential": "local(street)?",
+        "footway": "sidewalk|crosswalk|walkway|footpath",
+        "cycleway": "bikeway|bikepath|cycletrack",
+        "path": "trail|(shared|multi)usepath",
+        "railway": "(light|heavy|commuter|mono)?rail(way|road)?|tram(way)?|subway|metro|funicular"
+        "|(narrow|standard)gauge",
+        "waterway": "waterway|river|stream|creek|canal|ditch|drain",
+        "ferry": "ferry",
+        "runway": "aeroway|runway|taxiway",
+        CONNECTOR: "(centroid|zone)connector",
+    }
+)
+SCHEMES = (OVERTURE, TIGER, OS_OPEN_ROADS, GMNS)
+SCHEME_HEADERS = tuple(
+    header for scheme in SCHEMES for header in (*scheme.headers, *scheme.marks) if header
+)
+
+
+def translate(table: Table, header: str) -> list[str]:
+    """Return each row's class in our words, or as the column `header` has it if none fits."""
+    own = attributes.parse_each(table.text(header), attributes.parse_class)
+    classes = own
+    # Backwards, so that an earlier scheme or column overwrites what a later one says.
+    for scheme in reversed(SCHEMES):
+        for name in reversed(scheme.headers):
+            if name == _CLASS:
+                values = own
+            elif found := table.find(name):
+                values = table.text(found)
+            else:
+                continue
+            ours = {value: _our_class(scheme, value) for value in set(values)}
+            if any(ours.values()):
+                classes = [ours[value] or old for value, old in zip(values, classes, strict=True)]
+    return classes
+
+
+def publisher_credit(table: Table) -> str:
+    """Return the credit of the publisher whose columns the table has, or ""."""
+    return next((scheme.credit for scheme in SCHEMES if table.find(*scheme.marks)), "")
+
+
+def _our_class(scheme: Scheme, value: str) -> str:
+    key = header_key(value)
+    return next((ours for ours, theirs in scheme.classes.items() if re.fullmatch(theirs, key)), "")

@@ -1,0 +1,109 @@
+"""Which rows of an edge table or a line layer are roads for a mode of travel."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from otcore._support.arrays import Bools
+from otcore._support.text import count, listed
+from otcore.errors import InputError
+from otcore.network import Note
+from otcore.sources.files.tables import header_key
+from otcore.sources.roads import attributes
+from otcore.sources.roads.osm.rules import FILTER_KEYS, is_road
+from otcore.sources.roads.tables import schemes
+from otcore.sources.roads.tables.columns import OSM_ID_HEADERS, Sheet
+
+#: The words of GMNS's `allowed_uses`, and of MATSim's `modes`, that serve each mode.
+_USES = {
+    "drive": re.compile(r"\b(all|auto\w*|cars?|drive|motor\w*|sov|hov\w*|trucks?|veh\w*)\b"),
+    "bike": re.compile(r"\b(all|bikes?|bicycles?|cycl\w*)\b"),
+    "walk": re.compile(r"\b(all|walk\w*|ped\w*|foot)\b"),
+}
+_TRANSIT = re.compile(r"\b(\w*rail\w*|train|tram|subway|bus|transit|pt|ferry)\b")
+#: The letters of AequilibraE's `modes`.
+_LETTERS = {"drive": "c", "bike": "b", "walk": "w"}
+_OSM_CLASSES = frozenset((*schemes.FOR_CARS, *schemes.NOT_FOR_CARS))
+
+
+def roads_for(links: Sheet, mode: str) -> tuple[Bools, list[Note]]:
+    """Keep the rows that are roads for the mode: by their allowed uses, or else by their class."""
+    by_uses = open_by_uses(links, mode)
+    kinds = pd.Series(links.classes)
+    by_class = kinds.map({kind: _class_serves(kind, mode) for kind in set(kinds)})
+    closed = ~by_uses.fillna(True).to_numpy(bool)
+    unfit = (by_uses.isna() & ~by_class).to_numpy(bool)
+    if closed.all():
+        raise _no_roads(links, mode)
+    notes = []
+    if closed.any():
+        notes.append(Note(f"Left out {count(closed.sum(), 'link')} closed to the mode {mode}."))
+    which = listed(sorted(set(kinds[unfit])), most=6)
+    if (closed | unfit).all():
+        text = f"{links.table.label} has no roads for the mode {mode}, so its lines were kept"
+        return ~closed, [*notes, Note(f"{text} although they are: {which}.", warning=True)]
+    if unfit.any():
+        text = f"Left out {count(unfit.sum(), 'line')}: not roads for the mode {mode} ({which})."
+        notes.append(Note(text))
+    return ~(closed | unfit), notes
+
+
+def as_downloaded(lines: Sheet, mode: str) -> tuple[Bools, list[Note]]:
+    """Filter lines that carry OpenStreetMap's tags as a download would. Others all stay."""
+    table, wanted = lines.table, np.ones(len(lines), dtype=bool)
+    if header_key(lines.roles.get("class", "")) not in ("highway", "fclass"):
+        return wanted, []
+    tags = {key: table.text(header) for key in FILTER_KEYS if (header := table.find(key))}
+    tags["highway"] = lines.text("class")
+    rows = (zip(tags, values, strict=True) for values in zip(*tags.values(), strict=True))
+    wanted = np.array([is_road({key: value for key, value in row if value}, mode) for row in rows])
+    if not has_osm_ids(lines):
+        values = pd.Series(tags["highway"])
+        known, blank = values.isin(_OSM_CLASSES).to_numpy(), (values == "").to_numpy()
+        if known.sum() <= (~blank).sum() / 2 or not wanted.any():
+            return np.ones(len(lines), dtype=bool), []
+        wanted |= ~(known | blank)
+    if not wanted.any():
+        raise _no_roads(lines, mode)
+    text = f"Left out {count((~wanted).sum(), 'line')}: not roads for the mode {mode}."
+    return wanted, [] if wanted.all() else [Note(text)]
+
+
+def has_osm_ids(lines: Sheet) -> bool:
+    """Say whether the rows carry OpenStreetMap's ids."""
+    table = lines.table
+    header = table.find("id")
+    from_overpass = header is not None and str(table.columns[header][0]).startswith("way/")
+    return from_overpass or table.find(*OSM_ID_HEADERS) is not None or "@id" in table.headers
+
+
+def open_by_uses(links: Sheet, mode: str) -> pd.Series:
+    """Say whether each link's allowed uses include the mode: NA if they do not tell."""
+    cells = pd.Series(links.text("modes"))
+    texts = {text for text in set(cells) if not attributes.is_blank(text)}
+    words = {text: text.lower().replace("_", " ") for text in texts}
+    serves = {text: [m for m in _USES if _USES[m].search(words[text])] for text in texts}
+    if not any(serves.values()) and header_key(links.roles.get("modes", "")) == "modes":
+        serves = {text: [m for m in _LETTERS if _LETTERS[m] in text] for text in texts}
+    if any(serves.values()):
+        # "All" is often a default that nobody looked at, so there the class decides.
+        verdicts = {text: mode in serves[text] for text in texts if words[text] != "all"}
+    else:  # the words are the model's own, but for those of public transport
+        verdicts = {text: False for text in texts if _TRANSIT.search(words[text])}
+        if cells.isin(verdicts).all():
+            verdicts = {}
+    return cells.map(verdicts).astype("boolean")
+
+
+def _class_serves(kind: str, mode: str) -> bool:
+    """Go by a download's rules, but keep the service roads that someone put in a network."""
+    if kind in schemes.NOT_ROADS:
+        return False
+    if mode == "drive":
+        return kind not in schemes.NOT_FOR_CARS
+    return kind not in _OSM_CLASSES or is_road({"highway": kind}, mode)
+
+
+def _no_roads(links: Sheet, mode: str) -> InputError:
+    return InputError(f"{links.table.label} has no roads for the mode {mode}. Choose another mode.")

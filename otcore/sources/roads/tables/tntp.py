@@ -1,0 +1,79 @@
+"""TNTP, the text format of Transportation Networks for Research, as an ordinary table."""
+
+import re
+
+from otcore.sources import limits
+
+_END = "<END OF METADATA>"
+_HEADER_SEARCH_LINES = 100
+_HEADER_WORDS = re.compile(r"(?i)\b(init|term|tail|head|node|from|to|capacity|length|x|y)(?![a-z])")
+#: The format fixes the order of the columns, whatever their headers say.
+_LINK_HEADERS = (
+    *("init_node", "term_node", "capacity", "length", "free_flow_time"),
+    *("b", "power", "speed", "toll", "link_type"),
+)
+_NODE_HEADERS = ("node", "x", "y")
+_FACTS = {
+    "zones": r"<NUMBER OF ZONES>\s*(\d{1,9})",
+    "first_through": r"<FIRST THRU NODE>\s*(\d{1,9})",
+    "length": r"<ORIGINAL HEADER>.*length *\((.*?)\)",
+    "speed": r"<ORIGINAL HEADER>.*speed[a-z ]*\((.*?)\)",
+    "time": r"(?:<ORIGINAL HEADER>|~).*(?:fftt|time) *\((.*?)\)",
+}
+_TRIPS = re.compile(rb"<TOTAL OD FLOW>|^\s*Origin\s+\d+\s*$", re.MULTILINE)
+
+
+def is_tntp(data: bytes, suffix: str) -> bool:
+    """Say whether a file is in this format, by its preamble or its extension."""
+    return suffix == ".tntp" or _END.encode() in _start(data)
+
+
+def holds_trips(data: bytes) -> bool:
+    """Say whether a TNTP file holds trips, and so is no part of a network."""
+    return _TRIPS.search(_start(data)) is not None
+
+
+def _start(data: bytes) -> bytes:
+    return data[:10_000].replace(b"\x00", b"")
+
+
+def as_table(text: str) -> tuple[str, dict[str, str]]:
+    """Return a file's rows with one tab between cells and on their own lines, and its facts."""
+    preamble, end, body = text.rpartition(_END)
+    lines = [line.replace(";", "").strip() for line in body.splitlines()] or [""]
+    first_row = next((n for n, line in enumerate(lines) if line[:1].isdigit()), len(lines))
+    above = lines[: min(first_row, _HEADER_SEARCH_LINES)]
+    scores = [len(_HEADER_WORDS.findall(line)) for line in above]
+    header: list[str] = []
+    if scores and max(scores) > 1:
+        place = scores.index(max(scores))
+        header = _cells(lines[place].lstrip("~ \t"))
+        first_row = first_row if first_row < len(lines) else place + 1
+    width = len(lines[first_row].split()) if first_row < len(lines) else len(header)
+    # Without tabs, the words of "Init node" cannot be told from two headers.
+    if not header or (end and "node" in map(str.lower, header)):
+        header = list(
+            (_LINK_HEADERS if end or width > len(_NODE_HEADERS) else _NODE_HEADERS)[:width]
+        )
+    rows = ["" if line[:1] == "~" else _row(line, len(header)) for line in lines[first_row:]]
+    skipped = "\n" * (preamble.count("\n") + first_row - 1)
+    return skipped + "\n".join(["\t".join(header), *rows]), _facts(text[:10_000])
+
+
+def _cells(line: str) -> list[str]:
+    """Split at tabs, which may come in runs. Spaces separate only where tabs do not."""
+    return [cell.strip() for cell in line.split("\t" if "\t" in line else None) if cell.strip()]
+
+
+def _row(line: str, width: int) -> str:
+    """Tell an empty cell, which a full row has room for, from tabs that only pad the columns."""
+    if len(words := line.split()) == width:
+        return "\t".join(words)
+    return line if "\t" in line and line.count("\t") < width else "\t".join(_cells(line))
+
+
+def _facts(start: str) -> dict[str, str]:
+    found = {key: re.search(pattern, start, re.IGNORECASE) for key, pattern in _FACTS.items()}
+    facts = {key: match[1] for key, match in found.items() if match}
+    limits.check_junctions(int(facts.get("zones", 0)))
+    return facts
