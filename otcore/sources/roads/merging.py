@@ -21,6 +21,7 @@ SIDE_BY_SIDE = 10.0
 DRAWN_APART = 25.0
 #: How many rows of like length between two junctions are compared with each other.
 _REACH = 16
+_SAMPLE = 5000
 
 
 def connected_labels(count: int, first: Ints, second: Ints) -> Ints:
@@ -101,9 +102,10 @@ def _lookalikes(roads: pd.DataFrame) -> tuple[Ints, Ints]:
         start = roads["u"].to_numpy()
         opposite = start[first] != start[second]
         alike &= apart <= np.where(opposite & (gap == 0), SIDE_BY_SIDE, SAME_COURSE)
-        near = np.maximum(apart, length[second] - length[first]) <= DRAWN_APART
-        rows = np.flatnonzero(opposite & near & ~alike)
-        alike[rows] = _share_no_end(lines[first[rows]], lines[second[rows]])
+        # A source is drawn in that manner throughout, or not at all.
+        sample = np.flatnonzero(opposite)[:_SAMPLE]
+        if 2 * _share_no_end(lines[first[sample]], lines[second[sample]]).sum() > len(sample):
+            alike |= opposite & (np.maximum(apart, length[second] - length[first]) <= DRAWN_APART)
     best = np.flatnonzero(alike)[np.argsort(gap[alike], kind="stable")]
     return first[best], second[best]
 

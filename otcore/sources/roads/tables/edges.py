@@ -56,8 +56,10 @@ def _from_edges(
     edges: Sheet, nodes: Sheet | None, found: list[Table], reading: Reading, placer: Placer
 ) -> Draft:
     real, entries, left_out = without_connectors(edges, nodes, reading.mode)
-    connected = {name for end in ("from", "to") for name in edges.select(~real).ids(end)}
+    centroids = _nodes_of(edges.select(~real))
     edges = edges.select(real)
+    if centroids:
+        centroids -= _nodes_of(edges)
     wanted, closed = roads_for(edges, reading.mode)
     edges = edges.select(wanted)
     draft = _unplaced(edges) if nodes is None else _placed(edges, nodes, found, placer)
@@ -67,9 +69,13 @@ def _from_edges(
     draft.credit = OSM_CREDIT if edges.table.find(*OSM_ID_HEADERS) else ""
     apply_units(draft, edges, reading, on_globe=nodes is not None and placer.plane is None)
     unused = pd.Index(draft.node_ids).delete(np.union1d(draft.roads["u"], draft.roads["v"]))
-    if dropped := (~unused.isin(connected)).sum():
+    if dropped := (~unused.isin(centroids)).sum():
         draft.notes.append(Note(f"Dropped {count(dropped, 'node')} that no road reaches."))
     return draft
+
+
+def _nodes_of(edges: Sheet) -> set[str]:
+    return {*edges.ids("from"), *edges.ids("to")}
 
 
 def _unplaced(edges: Sheet) -> Draft:
