@@ -15,6 +15,7 @@ from .errors import OtcoreError as OtcoreError
 from .hubs import central_junction as central_junction
 from .hubs import find_junction as find_junction
 from .network import Network as Network
+from .network import Note as Note
 from .progress import Progress as Progress
 from .project import Project as Project
 from .project import load_project as load_project
@@ -23,7 +24,11 @@ from .routes import road_users as road_users
 from .routes import trace_origin as trace_origin
 from .routes import trip_lengths as trip_lengths
 from .scenario import Edit as Edit
+from .scenario import NewRoad as NewRoad
 from .scenario import Scenario as Scenario
+from .scenario import TripLimit as TripLimit
+from .whatif.suggestions import Suggestion as Suggestion
+from .whatif.suggestions import suggest_roads as suggest_roads
 from .solution import Solution as Solution
 from .solver.dynamics import Frame as Frame
 from .solving import solve as solve
@@ -31,8 +36,12 @@ from .sources.demand.columns import AmbiguousColumnError as AmbiguousColumnError
 from .sources.demand.reading import read_demand as read_demand
 from .sources.load import load_network as load_network
 from .sources.samples import delaunay as delaunay
+from .sources.samples import sample_population as sample_population
 from .studies import Study as Study
 from .studies import Sweep as Sweep
 from .studies import run_sweep as run_sweep
+from .whatif.certainty import Certainty as Certainty
+from .whatif.certainty import how_sure as how_sure
+from .zones import Zones as Zones
 
 __version__: str

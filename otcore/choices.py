@@ -6,6 +6,11 @@ CAPACITY_BASES = ("road", "lanes", "class")
 MODES = ("drive", "bike", "walk")
 PROJECT_EXTENSION = ".otcore"
 
+#: What the pictures of a scenario with edits can compare it with.
+AGAINST = ("unconstrained", "unedited")
+#: The longest new road that is suggested, unless told otherwise, in metres.
+SUGGESTED_LENGTH = 400.0
+
 #: The `Scenario` fields that a sweep can vary.
 SWEPT = ("beta", "budget_fraction", "capacity_percentile", "capacity", "delta")
 

@@ -1,14 +1,18 @@
 """A scenario as URL parameters, named like its fields. Defaults are left out."""
 
+import csv
+import io
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import fields
+from dataclasses import astuple, fields
 from typing import Any
 
 from otcore._support.arrays import as_indices
 from otcore.errors import InputError
 from otcore.hubs import hub_junctions
 from otcore.network import Network
-from otcore.scenario import Edit, Scenario
+from otcore.scenario import Edit, NewRoad, Scenario, TripLimit
+from otcore.sources.samples import POPULATION, sample_population
+from otcore.whatif.posing import check_fit
 
 Query = Mapping[str, Sequence[str]]
 
@@ -35,11 +39,11 @@ _READERS: dict[str, Callable[[str], Any]] = {
 }
 #: The fields of a scenario that are one number, word or flag.
 SIMPLE_FIELDS = tuple(_READERS)
-PARAMETERS = (*SIMPLE_FIELDS, "hub", "edit")
+PARAMETERS = (*SIMPLE_FIELDS, "hub", "edit", "new_road", "max_trips", "demand")
 
 
 def to_query(scenario: Scenario) -> dict[str, list[str]]:
-    """Return everything but a demand table, which is too large for a URL."""
+    """Return everything but a user's demand table, which is too large for a URL."""
     query = {
         field.name: [_written(value)]
         for field in fields(scenario)
@@ -50,7 +54,14 @@ def to_query(scenario: Scenario) -> dict[str, list[str]]:
         f"{'.'.join(map(str, edit.roads))}_{_written(edit.capacity)}_{edit.label}"
         for edit in scenario.edits
     ]
-    return query | {k: v for k, v in (("hub", list(scenario.hubs)), ("edit", edits)) if v}
+    lists = {
+        "hub": list(scenario.hubs),
+        "edit": edits,
+        "new_road": [_packed(astuple(road)) for road in scenario.new_roads],
+        "max_trips": [_packed(astuple(limit)) for limit in scenario.trip_limits],
+        "demand": [scenario.table.sample] if scenario.table and scenario.table.sample else [],
+    }
+    return query | {name: values for name, values in lists.items() if values}
 
 
 def from_query(query: Query, network: Network) -> tuple[Scenario, list[str]]:
@@ -59,10 +70,12 @@ def from_query(query: Query, network: Network) -> tuple[Scenario, list[str]]:
     for name in PARAMETERS:
         for text in query.get(name, ()):
             try:
-                scenario = _with(scenario, name, text, network)
+                changed = _with(scenario, name, text, network)
+                check_fit(network, changed)
+                scenario = changed
             except InputError as error:
                 problems.append(f"{left_out(name, text)} {error}")
-            except (ValueError, KeyError, OverflowError):
+            except (ValueError, KeyError, OverflowError, csv.Error):
                 problems.append(left_out(name, text))
     return scenario, problems
 
@@ -74,15 +87,37 @@ def left_out(name: str, text: str) -> str:
 
 def _with(scenario: Scenario, name: str, text: str, network: Network) -> Scenario:
     if name == "hub":
-        changed = scenario.with_changes(hubs=(*scenario.hubs, text))
-        hub_junctions(network, changed)
-        return changed
+        return scenario.with_changes(hubs=(*scenario.hubs, text))
     if name == "edit":
         roads, capacity, label = text.split("_", 2)
         edit = Edit(tuple(map(int, roads.split("."))), float(capacity), label)
-        as_indices(edit.roads, "Edited roads", network.n_edges)
         return scenario.with_changes(edits=(*scenario.edits, edit))
+    if name == "new_road":
+        start, end, label, *numbers = _unpacked(text, 5)
+        road = NewRoad(start, end, label, *(float(part) if part else None for part in numbers))
+        return scenario.with_changes(new_roads=(*scenario.new_roads, road))
+    if name == "max_trips":
+        trips, road_class, street = _unpacked(text, 3)
+        limit = TripLimit(float(trips), road_class, street)
+        return scenario.with_changes(trip_limits=(*scenario.trip_limits, limit))
+    if name == "demand":
+        return scenario.with_changes(table={POPULATION: sample_population}[text](network))
     return scenario.with_changes(**{name: _READERS[name](text)})
+
+
+def _packed(values: Sequence[Any]) -> str:
+    """Return values as one line of CSV, which keeps any comma in an id or a name."""
+    cells = [_written(value) if isinstance(value, float) else value or "" for value in values]
+    line = io.StringIO()
+    csv.writer(line).writerow(cells)
+    return line.getvalue().removesuffix("\r\n").rstrip(",")
+
+
+def _unpacked(text: str, count: int) -> list[str]:
+    cells = next(csv.reader([text]), [])
+    if len(cells) > count:
+        raise ValueError(text)
+    return cells + [""] * (count - len(cells))
 
 
 def _written(value: Any) -> str:

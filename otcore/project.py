@@ -21,10 +21,12 @@ from otcore.demand import TripTable
 from otcore.errors import InputError, LimitError
 from otcore.network import Network
 from otcore.scenario import Scenario
+from otcore.whatif.posing import check_fit
 from otcore.sources.limits import MAX_JUNCTIONS, MAX_UPLOAD_BYTES, MEGABYTE
 from otcore.sources.network_json import network_from_dict, network_to_dict
 
-FORMAT_VERSION = 1
+#: Version 2 added keys to version 1 and changed none, so one reader opens both.
+FORMAT_VERSION = 2
 
 MAX_PROJECT_BYTES = MAX_UPLOAD_BYTES
 MAX_JSON_BYTES = 400 * MEGABYTE
@@ -112,12 +114,31 @@ def read_project(data: bytes, name: str) -> Project:
 
 
 def save_project(project: Project, path: str | os.PathLike[str]) -> None:
-    """Write a project file. If that fails, a file that was there before stays whole."""
+    """Write a project file. If that fails, a file that was there before stays whole.
+
+    Parameters
+    ----------
+    project
+        The network and its scenarios. Results are not stored: they are solved again.
+    path
+        The file to write, usually ending in ``.otcore``.
+    """
     write_atomically(path, project_bytes(project))
 
 
 def load_project(path: str | os.PathLike[str]) -> Project:
-    """Open a project file."""
+    """Open a project file, of any format version so far.
+
+    Parameters
+    ----------
+    path
+        A file that `save_project`, the command line or the app wrote.
+
+    Returns
+    -------
+    Project
+        The network, the scenario and the pinned scenarios, as they were saved.
+    """
     file = Path(path)
     try:
         _check_file_size(file.stat().st_size, file.name)
@@ -220,7 +241,8 @@ def _text(value: Any) -> str:
 
 def _table(values: dict[str, Any]) -> TripTable:
     columns = (values[key] for key in ("origins", "trips", "destinations"))
-    return TripTable(_text(values["name"]), *columns)
+    sample = _text(values.get("sample", ""))
+    return TripTable(_text(values["name"]), *columns, zones=values.get("zones"), sample=sample)
 
 
 def _scenario(values: dict[str, Any], tables: dict[int, TripTable]) -> Scenario:
@@ -244,8 +266,12 @@ def _misfit(project: Project) -> str | None:
         road = max((road for edit in scenario.edits for road in edit.roads), default=0)
         if road >= network.n_edges:
             return f"{title} edits road {road}, but the last road is {network.n_edges - 1}"
+        try:
+            check_fit(network, scenario)
+        except InputError as error:
+            return f"{title} does not fit the network ({str(error).rstrip('.')})"
         if (table := scenario.table) is not None:
-            ends = (table.origins, table.destinations)
+            ends = (table.origins, table.destinations, table.zones.node if table.zones else None)
             node = max(int(nodes.max(initial=0)) for nodes in ends if nodes is not None)
             if node >= network.n_nodes:
                 last = network.n_nodes - 1

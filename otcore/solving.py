@@ -145,13 +145,17 @@ def solve(
         if allowed(unconstrained.conductivity):
             problem, result, roads = free, unconstrained, everywhere
 
+    largest_squared_flow = float((sum_by(demand.commodity, demand.trips) ** 2).sum())
+    is_thorough = tolerance is None and max_iterations is None
+    gap = optimality_gap(problem, result, largest_squared_flow, on_step if is_thorough else None)
+
     def on_traffic(share: float) -> None:
         fraction = _STEPS_SHARE + (1 - _STEPS_SHARE) * share
         notify(progress, Progress("Counting the traffic", fraction, steps_done, result.cost))
 
     solution = _finish(network, demand, problem, result, roads, on_traffic)
     on_traffic(1.0)
-    return solution
+    return replace(solution, gap=gap)
 
 
 def _split_constraints(
@@ -264,7 +268,6 @@ def _finish(
     conductivity = _spread(size, roads)
     graph = network.n_nodes, network.u, network.v, network.length
     trips, distance = count_traffic(*graph, conductivity, demand, report)
-    commodity_trips = sum_by(demand.commodity, demand.trips)
     return Solution(
         conductivity=conductivity,
         traffic=trips / demand.total,
@@ -279,7 +282,6 @@ def _finish(
         length=network.length,
         demand=demand,
         beta=problem.beta,
-        gap=optimality_gap(problem, result, float((commodity_trips**2).sum())),
     )
 
 

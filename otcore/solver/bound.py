@@ -11,21 +11,40 @@ import numpy as np
 
 from otcore._support.arrays import Floats
 from otcore.constraints import Budget
-from otcore.solver.problem import Problem, Run
+from otcore.solver.problem import OnStep, Problem, Run
+from otcore.solver.fast import run_fast
 
+# Nearer to β = 1, a gap this small would take several times the solve's own steps.
+_PROMISED, _SHARPENED_UP_TO, _EXTRA_RUNS = 1e-4, 0.75, 12
 _TIGHT_ENOUGH = 1e-5
 _BISECTIONS = 20
 _NEWTON_STEPS = 50
 
 
-def optimality_gap(problem: Problem, run: Run, largest_squared_flow: float) -> float | None:
-    """Return 1 − D/cost for the best t found, or None where no bound is known.
+def optimality_gap(
+    problem: Problem, run: Run, largest_squared_flow: float, on_step: OnStep | None = None
+) -> float | None:
+    """Return 1 − D/cost for the best bound D found, or None where no bound is known.
 
     No road can carry more than `largest_squared_flow`, so no optimum has a road larger than that
     flow would want. That keeps every minimum finite, even at β = 1.
+
+    Under a tight budget the cost settles long before the potentials do. With `on_step`, further
+    steps then improve the potentials, and so the bound; the result itself stays as it is.
     """
     if not problem.is_convex or len(problem.budgets) > 1:
         return None
+    bound, further = _lower_bound(problem, run, largest_squared_flow), run
+    for _ in range(_EXTRA_RUNS if problem.beta <= _SHARPENED_UP_TO else 0):
+        if on_step is None or bound > run.cost * (1 - _PROMISED):
+            break
+        start = np.where(further.conductivity > 0, further.conductivity, problem.dead_size)
+        further = run_fast(problem, start, max_steps=25, tolerance=1e-10, on_step=on_step)
+        bound = max(bound, _lower_bound(problem, further, largest_squared_flow))
+    return max(1 - bound / run.cost, 0.0)
+
+
+def _lower_bound(problem: Problem, run: Run, largest_squared_flow: float) -> float:
     beta, length = problem.beta, problem.length
     size, flow = run.conductivity, run.squared_flow
     if not size.all():  # the bound needs the potentials across dead roads too
@@ -57,7 +76,7 @@ def optimality_gap(problem: Problem, run: Run, largest_squared_flow: float) -> f
         if highest > run.cost * (1 - _TIGHT_ENOUGH):
             break
         low, high = (t, high) if slope > 0 else (low, t)
-    return max(1 - highest / run.cost, 0.0)
+    return highest
 
 
 def _solve_powers(terms: list[tuple[Floats, float]], target: Floats, ceiling: Floats) -> Floats:

@@ -48,10 +48,14 @@ class Case:
         return solve(self.network, self.demand, self.beta, constraints=limits, **options)
 
 
+def typical_trips(demand: Demand) -> float:
+    """Return the trips that the median origin sends."""
+    starting = sum_by(demand.origins, demand.trips)
+    return float(np.median(starting[starting > 0]))
+
+
 def small_size(solution: Solution) -> float:
     """Return the size of a road that serves one typical origin: the scale of "a small road"."""
-    demand, beta = solution.demand, solution.beta
-    starting = sum_by(demand.origins, demand.trips)
-    size = float(np.median(starting[starting > 0])) ** (2 / (3 - beta))
+    size = typical_trips(solution.demand) ** (2 / (3 - solution.beta))
     # A tight capacity or budget shrinks every road.
     return min(size, float(np.median(solution.conductivity[solution.conductivity > 0])))

@@ -4,20 +4,22 @@ Where optima are local, two solves from scratch differ by more than a small edit
 edited case continues from the unedited solution, which the scenario itself fixes.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from otcore._support.arrays import Bools
 from otcore.progress import OnProgress
 from otcore.solution import Solution
-from otcore.whatif.case import Case
+from otcore.whatif.case import Case, typical_trips
 from otcore.whatif.trip_limits import meet_limits, over_limit
 
-# A solve from scratch must save this share of the cost to be worth its other layout...
+# Another layout must save this share of the cost to be worth leaving the present one.
 _WORTH_IT = 1e-3
-# ...and may shift this many times the trips that the edit does. More than that is luck.
-_REACH = 5
+# An edit explains changes of up to this many times the trips that it moves on its own roads.
+_REACH = 6
 
 
 def solve_edited(
@@ -35,30 +37,51 @@ def solve_edited(
             return baseline
     if case.has_one_optimum:
         return case.solve(progress=progress)
-    continued = _continue(case, before, progress)
+    continued = meet_limits(case, _continue(case, before, edited, progress), progress)
     if abs(continued.cost / before.cost - 1) <= _WORTH_IT:
         return continued
     # After a trunk road closes, its old branches can be a poor layout.
     afresh = meet_limits(case, case.solve(progress=progress), progress)
-    moved_by_edit = np.abs(continued.trips - before.trips)[edited].max()
     is_cheaper = afresh.cost < continued.cost * (1 - _WORTH_IT)
-    is_explained = np.abs(afresh.trips - before.trips).max() <= _REACH * moved_by_edit
-    return afresh if is_cheaper and is_explained else continued
+    return afresh if is_cheaper and _is_explained(afresh, before, edited) else continued
 
 
 def _may_grow(case: Case, before: Solution) -> Bools:
     return before.at_capacity & (case.capacity > before.conductivity * (1 + 1e-4))
 
 
-def _continue(case: Case, before: Solution, progress: OnProgress | None) -> Solution:
+def _is_explained(after: Solution, before: Solution, edited: Bools) -> bool:
+    moved = np.abs(after.trips - before.trips)
+    return bool(moved.max() <= _REACH * max(moved[edited].max(), typical_trips(before.demand)))
+
+
+def _continue(case: Case, before: Solution, edited: Bools, progress: OnProgress | None) -> Solution:
     def starting_with(new_size: float) -> Solution:
         start = before.conductivity.copy()
         start[len(start) - before.absent_roads :] = new_size
-        found = case.solve(before.narrowed_to, start=start, progress=progress)
-        return meet_limits(case, replace(found, narrowed_to=before.narrowed_to), progress)
+        solve = partial(case.solve, before.narrowed_to, start=start, progress=progress)
+        found = _stopped_before_drift(solve, before, edited)
+        return replace(found, narrowed_to=before.narrowed_to)
 
     solution = starting_with(before.conductivity.max())
     if before.absent_roads and solution.cost > before.cost:
         # Traffic that a large new road drew can stay on it, although leaving it empty is cheaper.
         return min(solution, starting_with(0.0), key=lambda found: found.cost)
     return solution
+
+
+def _stopped_before_drift(
+    solve: Callable[..., Solution], before: Solution, edited: Bools
+) -> Solution:
+    """Run a solve to its end, or stop it sooner if that is nearly as cheap and better explained.
+
+    In its last steps a solve can tip a far-off route that hung in the balance, for no real gain.
+    """
+    finished = found = solve()
+    while not _is_explained(found, before, edited):
+        if found.iterations <= 1:
+            return finished
+        found = solve(max_iterations=found.iterations // 2)
+        if found.cost > finished.cost * (1 + _WORTH_IT):
+            return finished
+    return replace(found, converged=finished.converged)

@@ -24,10 +24,10 @@ from otcore.whatif.case import Case, small_size
 #: A road is over its limit when it exceeds it by more than this share.
 TOLERANCE = 1e-3
 
-_ROUNDS = 150
+_ROUNDS = 300
 _ROUGH = {"max_iterations": 40, "tolerance": 1e-5, "method": "fast"}
 # In sizes of a small road: the least capacity, and the size at which an unused road is offered.
-_NARROWEST, _OFFERED = 1e-4, 0.05
+_NARROWEST, _OFFERED = 1e-5, 0.05
 
 
 def limit_per_road(network: Network, limits: Sequence[TripLimit]) -> Floats:
