@@ -27,12 +27,11 @@ from .scenario import Edit as Edit
 from .scenario import NewRoad as NewRoad
 from .scenario import Scenario as Scenario
 from .scenario import TripLimit as TripLimit
-from .whatif.suggestions import Suggestion as Suggestion
-from .whatif.suggestions import suggest_roads as suggest_roads
 from .solution import Solution as Solution
 from .solver.dynamics import Frame as Frame
 from .solving import solve as solve
-from .sources.demand.columns import AmbiguousColumnError as AmbiguousColumnError
+from .sources.demand.questions import AmbiguousColumnError as AmbiguousColumnError
+from .sources.demand.questions import AmbiguousZonesError as AmbiguousZonesError
 from .sources.demand.reading import read_demand as read_demand
 from .sources.load import load_network as load_network
 from .sources.samples import delaunay as delaunay
@@ -42,6 +41,8 @@ from .studies import Sweep as Sweep
 from .studies import run_sweep as run_sweep
 from .whatif.certainty import Certainty as Certainty
 from .whatif.certainty import how_sure as how_sure
+from .whatif.suggestions import Suggestion as Suggestion
+from .whatif.suggestions import suggest_roads as suggest_roads
 from .zones import Zones as Zones
 
 __version__: str

@@ -30,3 +30,6 @@ VIEWS = {
     "investment": "Where investment pays most",
     "who-pays": "Change in trip length",
 }
+
+#: The shapes of a figure, with their names on screen.
+SHAPES = {"page": "Page", "slide": "Slide", "map": "Map alone"}

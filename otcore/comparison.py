@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.sparse import csgraph
@@ -26,6 +26,9 @@ from otcore.whatif.case import Case
 from otcore.whatif.edits import solve_edited
 from otcore.whatif.new_roads import padded, with_new_roads, without_new_roads
 from otcore.whatif.trip_limits import limit_per_road, meet_limits, over_limit
+
+if TYPE_CHECKING:
+    from otcore.whatif.certainty import Certainty
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +60,8 @@ class Comparison:
     against
         What `before` is, and so what pictures and sentences compare with: "unconstrained" or
         "unedited". See `against_unedited`.
+    certainty
+        What `how_sure` found, once `with_certainty` has added it for figures and the report.
     """
 
     network: Network
@@ -72,10 +77,15 @@ class Comparison:
     cut_off_origins: tuple[int, ...] = ()
     trip_limit: Floats | None = None
     against: str = "unconstrained"
+    certainty: Certainty | None = None
 
     def against_unedited(self) -> Comparison:
         """Return this result as one whose maps and captions show the edits' own effect."""
         return self if self.unedited is None else replace(self, against="unedited")
+
+    def with_certainty(self, certainty: Certainty) -> Comparison:
+        """Return this result with what `how_sure` found for it, so that exports include that."""
+        return replace(self, certainty=certainty, against=certainty.against)
 
     @property
     def before(self) -> Solution:

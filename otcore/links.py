@@ -6,9 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import astuple, fields
 from typing import Any
 
-from otcore._support.arrays import as_indices
 from otcore.errors import InputError
-from otcore.hubs import hub_junctions
 from otcore.network import Network
 from otcore.scenario import Edit, NewRoad, Scenario, TripLimit
 from otcore.sources.samples import POPULATION, sample_population

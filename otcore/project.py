@@ -21,9 +21,9 @@ from otcore.demand import TripTable
 from otcore.errors import InputError, LimitError
 from otcore.network import Network
 from otcore.scenario import Scenario
-from otcore.whatif.posing import check_fit
 from otcore.sources.limits import MAX_JUNCTIONS, MAX_UPLOAD_BYTES, MEGABYTE
 from otcore.sources.network_json import network_from_dict, network_to_dict
+from otcore.whatif.posing import check_fit
 
 #: Version 2 added keys to version 1 and changed none, so one reader opens both.
 FORMAT_VERSION = 2
@@ -240,9 +240,9 @@ def _text(value: Any) -> str:
 
 
 def _table(values: dict[str, Any]) -> TripTable:
-    columns = (values[key] for key in ("origins", "trips", "destinations"))
+    columns = {key: values[key] for key in ("origins", "trips", "destinations")}
     sample = _text(values.get("sample", ""))
-    return TripTable(_text(values["name"]), *columns, zones=values.get("zones"), sample=sample)
+    return TripTable(_text(values["name"]), **columns, zones=values.get("zones"), sample=sample)
 
 
 def _scenario(values: dict[str, Any], tables: dict[int, TripTable]) -> Scenario:

@@ -148,7 +148,7 @@ def test_half_a_character_cannot_break_a_later_export():
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        ("project.json/version", 2, "newer otcore.*version 2.*Upgrade"),
+        ("project.json/version", 3, "newer otcore.*version 3.*Upgrade"),
         ("project.json/version", "1", "no valid format version"),
         ("project.json/format", "other", "not an otcore project"),
         ("project.json/scenario/hubs", ["Z"], "inconsistent: the scenario has the hub 'Z'"),

@@ -27,7 +27,7 @@ def open_project(args: argparse.Namespace) -> Project:
         source = sources[0] if len(sources) == 1 else sources
         network = load_network(source, **reading_options(args))
         project = Project(network, Scenario())
-    trips, notes = demand_changes(args, project.network)
+    trips, notes = demand_changes(args, project.network, project.scenario.table)
     changes = _changes(args, project.network, project.scenario) | trips
     project = replace(project, scenario=project.scenario.with_changes(**changes))
     is_sample = sources[0].lower() in SAMPLES

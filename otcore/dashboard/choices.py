@@ -22,7 +22,8 @@ QUESTIONS = {
     "who-pays": "Who pays?",
     "pins": "Pin and compare scenarios",
 }
-BASEMAPS = {"light": "Light", "dark": "Dark", "none": "None"}
+AGAINST = {"unedited": "Before the edits", "unconstrained": "Unconstrained"}
+BASEMAPS = {"auto": "Like the page", "light": "Light", "dark": "Dark", "none": "None"}
 FRAMES = {"network": "Whole network", "hub": "Around the hub"}
 
 _OFF = dict.fromkeys(("capacity", "capacity_percentile", "budget", "budget_fraction"))
@@ -54,3 +55,14 @@ def network_named(name: str) -> Network:
     if network is None:
         raise InputError(f"Links open {', '.join(samples.SAMPLES)} or delaunay:N:SEED.")
     return network
+
+
+def has_views(question: str) -> bool:
+    """Return whether the choice of view applies to a question's map."""
+    return question in ("hub", "edit", "new-road", "limits", "pins")
+
+
+def questions_for(network: Network) -> dict[str, str]:
+    """Return the questions that can be asked about a network."""
+    needs_places = ("new-road", "suggest") if network.lonlat is None else ()
+    return {name: text for name, text in QUESTIONS.items() if name not in needs_places}

@@ -1,5 +1,7 @@
 """A result in plain words, for the page, the command line and reports. Nothing here is markup."""
 
+import numpy as np
+
 from otcore._support.text import count, number
 from otcore.comparison import Comparison
 from otcore.hubs import junction_label
@@ -184,3 +186,11 @@ def parameter_lines(result: Comparison) -> list[str]:
 
 def path_length_name(result: Comparison) -> str:
     return "Mean travel time" if result.scenario.metric == "time" else "Mean path length"
+
+
+def capacity_equivalent(result: Comparison) -> str:
+    """Say what the capacity means in trips; "" where no road is at it."""
+    full = result.constrained.at_capacity
+    if not full.any():
+        return ""
+    return f"full roads typically carry {count(np.median(result.constrained.trips[full]), 'trip')}"

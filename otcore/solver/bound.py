@@ -11,8 +11,8 @@ import numpy as np
 
 from otcore._support.arrays import Floats
 from otcore.constraints import Budget
-from otcore.solver.problem import OnStep, Problem, Run
 from otcore.solver.fast import run_fast
+from otcore.solver.problem import OnStep, Problem, Run
 
 # Nearer to β = 1, a gap this small would take several times the solve's own steps.
 _PROMISED, _SHARPENED_UP_TO, _EXTRA_RUNS = 1e-4, 0.75, 12

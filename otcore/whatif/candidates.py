@@ -12,7 +12,6 @@ from otcore.network import Network
 from otcore.solver.flows.kirchhoff import Kirchhoff
 from otcore.whatif.case import small_size
 from otcore.whatif.new_roads import length_per_metre, straight_lengths
-from otcore.whatif.posing import model_network
 
 # Past this many pairs, only the junctions on the largest roads are paired.
 _MAX_PAIRS = 120_000

@@ -23,6 +23,11 @@ from otcore.network import Note
 from otcore.roads import road_label
 
 
+def framed(result: Comparison, slot: Any) -> Comparison:
+    """Return the result as the page and its exports present it: against the chosen case."""
+    return result
+
+
 def answer(result: Comparison, slot: Any) -> Answer:
     """Return the answer to the chosen question; `slot` shows the progress of any more solves."""
     question = state.display().question

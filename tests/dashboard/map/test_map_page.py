@@ -1,5 +1,3 @@
-import json
-
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -7,6 +5,7 @@ import otcore
 from otcore import comparison
 from otcore._support.paths import APP_ROOT
 from otcore.dashboard.choices import PRESETS, QUESTIONS, VIEWS
+from tests.maps.packets import map_message
 
 
 def opened(**query):
@@ -44,10 +43,10 @@ def test_views_and_questions_solve_nothing_again(monkeypatch):
     monkeypatch.setattr(comparison, "solve", lambda *_, **__: pytest.fail("solved again"))
     for view in VIEWS:
         checked(app.segmented_control("view").set_value(view).run())
-        assert len(app.get("deck_gl_json_chart")) == 1 + (view == "side-by-side")
+        assert map_message(app)["names"]["picture"]
     for question in QUESTIONS:
         checked(app.selectbox("question").set_value(question).run())
-        assert json.loads(app.get("deck_gl_json_chart")[0].proto.json)["layers"]
+        assert map_message(app)["names"]["picture"]
 
 
 def test_a_constraint_comes_back_as_it_was_and_turns_absolute_without_a_jump():
@@ -87,7 +86,7 @@ def test_the_hub_follows_a_preset_a_street_and_coordinates():
 def test_work_on_a_network_is_still_there_after_a_look_at_another():
     app = opened(edit="3_0_Shut")
     assert not scenario_of(app.selectbox("network").set_value("delaunay").run()).edits
-    assert "mapProvider" not in app.get("deck_gl_json_chart")[0].proto.json
+    assert map_message(app)["options"]["basemap"] is None
     checked(app.number_input("random_seed").set_value(4).run())
     assert app.query_params["network"] == "delaunay:300:4"
     assert scenario_of(app.selectbox("network").set_value("denver").run()).edits[0].label == "Shut"
