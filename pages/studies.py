@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from otcore.dashboard import shell
+from otcore.dashboard import shell, state
 from otcore.dashboard.feedback import show_announcements
 from otcore.dashboard.studies import charts, form, history, outcome, picker
 
@@ -10,12 +10,15 @@ shell.enter()
 job = history.current()
 running = history.busy()
 
-with st.sidebar:
+page = st.container(gap="xsmall")
+with st.container(border=True) if state.narrow() else st.sidebar:
+    if running and state.narrow():
+        st.caption("A study is running, at the top of this page.")
     form.paper_experiments()
     st.space("xsmall")
     form.own_sweep()
 
-with st.container(gap="xsmall"):
+with page:
     show_announcements()
     if job is None:
         st.subheader("Studies", anchor=False)
@@ -23,7 +26,7 @@ with st.container(gap="xsmall"):
             """
             The map shows one choice of settings. A study solves a whole range, and plots what a
             constraint gains in **even traffic** against what it costs in **longer trips**.
-            Start one on the left:
+            There are three to start from:
 
             - **Fig. 2** repeats the paper's experiment with capacities, on 20 random networks.
             - **Fig. 3** repeats its experiment with budgets, for 100 hubs of the open network.

@@ -84,7 +84,7 @@ def test_regimes_equations_and_an_exercise_on_the_map(lesson):
     expect(lesson.get_by_text(f"Gini {lessons.regime(1.7).gini:.2f}")).to_be_in_viewport()
 
     open_tab(lesson, "The equations")
-    expect(lesson.locator(".katex")).to_have_count(8)
+    expect(lesson.locator("[class*=st-key-formula]:has(.katex)")).to_have_count(8)
     assert lesson.locator(".katex-error").count() == 0
 
     open_tab(lesson, "Exercises")

@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from otcore.constraints import Capacity
+from otcore.dashboard import state
 from otcore.dashboard.lessons import stage
 from otcore.dashboard.lessons.stage import film_data, rounded
 from otcore.explain import lessons
@@ -17,12 +19,11 @@ _STARTS = {"feasible": "Feasible", "infeasible": "Infeasible"}
 
 
 def town() -> None:
-    controls, picture = st.columns(_COLUMNS, gap="medium")
+    controls, picture = _arrange(
+        "Each junction sends one trip to the hub. All roads start alike; then busy ones "
+        "**grow** and idle ones **die**. Press Play."
+    )
     with controls:
-        st.markdown(
-            "Each junction sends one trip to the hub. All roads start alike; then busy ones "
-            "**grow** and idle ones **die**. Press Play."
-        )
         beta = _beta("town_beta", 1.5)
         kind = _choice(
             "Constraint",
@@ -49,12 +50,11 @@ def town() -> None:
 
 
 def two_roads() -> None:
-    controls, picture = st.columns(_COLUMNS, gap="medium")
+    controls, picture = _arrange(
+        "One trip, two roads side by side: the whole network is one point, (μ₁, μ₂). "
+        "Press Play, or **click the plane** to start there."
+    )
     with controls:
-        st.markdown(
-            "One trip, two roads side by side: the whole network is one point, (μ₁, μ₂). "
-            "Press Play, or **click the plane** to start there."
-        )
         beta = _beta("roads_beta", 0.5)
         kind = _choice(
             "Constraint",
@@ -81,6 +81,17 @@ def two_roads() -> None:
     point = lessons.TWO_ROAD_STARTS[start] if start else picked
     with picture:
         _play("two_roads", _two_road_data(beta, kind, point, alpha), on_pick=_start_at_click)
+
+
+def _arrange(introduction: str) -> tuple[DeltaGenerator, DeltaGenerator]:
+    """Return the places of a lesson's controls and picture: side by side, if there is room."""
+    if state.narrow():
+        st.markdown(introduction)
+        picture = st.container()
+        return st.container(key="lesson_controls"), picture
+    controls, picture = st.columns(_COLUMNS, gap="medium")
+    controls.markdown(introduction)
+    return controls, picture
 
 
 def _play(scene: str, data: dict[str, Any], **options: Any) -> None:

@@ -2,6 +2,8 @@
 
 import streamlit as st
 
+from otcore.dashboard import state
+
 # Each is a name, a formula and its meaning.
 _PROBLEM = (
     (
@@ -13,7 +15,7 @@ _PROBLEM = (
     (
         "Cost",
         r"\mathcal{L} = \frac12 \sum_e \ell_e \frac{|F_e|^2}{\mu_e}"
-        r" + \sum_e \ell_e \frac{\mu_e^{2-\beta}}{2(2-\beta)}, \quad |F_e|^2 = \sum_i (F^i_e)^2",
+        r" + \sum_e \ell_e \frac{\mu_e^{2-\beta}}{2(2-\beta)}, \qquad |F_e|^2 = \sum_i (F^i_e)^2",
         "Travelling is cheaper on large roads and building is cheaper with small ones; the "
         "higher β, the more slowly a road's cost grows with its size.",
     ),
@@ -59,8 +61,20 @@ _DYNAMICS = (
 
 
 def show() -> None:
+    if state.narrow():
+        for equation in (*_PROBLEM, *_DYNAMICS):
+            _equation(*equation)
+        return
     for pair in zip(_PROBLEM, _DYNAMICS, strict=True):
-        for column, (name, formula, meaning) in zip(st.columns(2, gap="large"), pair, strict=True):
-            with column.container(gap=None):
-                st.markdown(f"**{name}.** {meaning}")
-                st.latex(formula)
+        for column, equation in zip(st.columns(2, gap="large"), pair, strict=True):
+            with column:
+                _equation(*equation)
+
+
+def _equation(name: str, formula: str, meaning: str) -> None:
+    with st.container(gap=None):
+        st.markdown(f"**{name}.** {meaning}")
+        # Each part stands alone, so that a long line can break between two.
+        with st.container(horizontal=True, horizontal_alignment="center", key=f"formula {name}"):
+            for part in formula.split(r"\qquad"):
+                st.latex(part, width="content")

@@ -32,7 +32,7 @@ def network_picker() -> None:
     if _option(space) == _RANDOM:
         parts = str(space.name).split(":")  # delaunay, then the size and the seed if they are given
         size, seed = space.network.n_nodes, int(parts[2]) if len(parts) > 2 else 0
-        left, right = st.columns(2, wrap=False)
+        left, right = st.columns(2)
         left.number_input(
             "Junctions",
             3,

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from otcore.dashboard import state
 from otcore.dashboard.studies.job import Job
 from otcore.studies import UNCONSTRAINED, Point, Study, description
 from otcore.studies.looks import UNCONVERGED, UNCONVERGED_COLOUR, end_labels, looks
@@ -26,7 +27,8 @@ def show(job: Job, study: Study, *, clickable: bool) -> None:
         "Length of trips": ("value", _RATIO),
         "Trade-off": (_RATIO, "gini"),
     }
-    for column, (title, (x, y)) in zip(st.columns(3), panels.items(), strict=True):
+    columns = st.container(key="stack_charts").columns(3)
+    for column, (title, (x, y)) in zip(columns, panels.items(), strict=True):
         spec = _spec(study, title, x, y)
         if not clickable:
             column.vega_lite_chart(points, spec, width="stretch")
@@ -38,6 +40,17 @@ def show(job: Job, study: Study, *, clickable: bool) -> None:
         column.vega_lite_chart(points, spec, width="stretch", key=key, on_select=pick)
 
 
+def _ink() -> str:
+    return "#f0f0f0" if state.dark() else "#31333f"
+
+
+def _legible(colour: str) -> str:
+    """Return a colour that was chosen for paper, a third of the way to white on a dark page."""
+    if not state.dark():
+        return colour
+    return "#" + bytes(level + (255 - level) // 3 for level in bytes.fromhex(colour[1:])).hex()
+
+
 def _pick(job: Job, key: str) -> None:
     for point in st.session_state[key].selection.get("point") or ():
         job.picked = point["series"], float(point["value"]), job.picked[2]
@@ -45,12 +58,14 @@ def _pick(job: Job, key: str) -> None:
 
 def _legend(study: Study, clickable: bool) -> None:
     entries = [
-        (look.colour, look.character, label)
+        (_legible(look.colour), look.character, label)
         for label, look in looks(study.sweep).items()
         if label in study.curves
     ]
-    entries += [(UNCONVERGED_COLOUR, "◯", UNCONVERGED)] * bool(study.unconverged)
-    entries += [("#000000", "□", "Picked")] * clickable
+    if study.unconverged:
+        entries.append((_legible(UNCONVERGED_COLOUR), "◯", UNCONVERGED))
+    if clickable:
+        entries.append((_ink(), "□", "Picked"))
     st.html(
         " ".join(
             f'<span style="margin-right: 1.2rem; white-space: nowrap; font-size: 0.9rem">'
@@ -110,7 +125,7 @@ def _spec(study: Study, title: str, x: str, y: str) -> Spec:
         outline = {"type": "point", "filled": False, "opacity": 1, "strokeWidth": 1.5}
         return {"transform": [{"filter": test}], "mark": outline | mark}
 
-    colour = {"color": by_series([look.colour for look in styles.values()])}
+    colour = {"color": by_series([_legible(look.colour) for look in styles.values()])}
     dashes = by_series([[5, 3] if label == UNCONSTRAINED else [1, 0] for label in styles])
     whisker = {"type": "rule", "opacity": 0.35}
     if x == "value":
@@ -123,8 +138,8 @@ def _spec(study: Study, title: str, x: str, y: str) -> Spec:
             "mark": {"type": "point", "filled": True, "size": 55, "opacity": 1},
             "encoding": colour | {"shape": by_series([look.shape for look in styles.values()])},
         },
-        ring("datum.unconverged > 0", size=230, color=UNCONVERGED_COLOUR),
-        ring("datum.picked", size=260, color="#000000", shape="square"),
+        ring("datum.unconverged > 0", size=230, color=_legible(UNCONVERGED_COLOUR)),
+        ring("datum.picked", size=260, color=_ink(), shape="square"),
     ]
     if x != "value":
         layers += [_label(*label) for label in end_labels(study)]
@@ -133,7 +148,7 @@ def _spec(study: Study, title: str, x: str, y: str) -> Spec:
         "height": _HEIGHT,
         "encoding": {"x": axis(x), "y": axis(y)},
         "layer": layers,
-        "config": {"axis": {"labelColor": "#31333f", "titleColor": "#31333f", "titlePadding": 8}},
+        "config": {"axis": {"labelColor": _ink(), "titleColor": _ink(), "titlePadding": 8}},
     }
 
 
@@ -141,7 +156,7 @@ def _label(point: Point, text: str, above: bool) -> Spec:
     here = [{"field": name, "equal": getattr(point, name)} for name in ("series", "value")]
     return {
         "transform": [{"filter": {"and": here}}],
-        "mark": {"type": "text", "text": text, "dy": -15 if above else 16, "color": "#31333f"},
+        "mark": {"type": "text", "text": text, "dy": -15 if above else 16, "color": _ink()},
     }
 
 
@@ -153,7 +168,9 @@ def _targets(study: Study) -> Spec:
         "gini_text": "Gini",
         f"{_RATIO}_text": _titles(study)[_RATIO],
         "runs": "Runs",
-    } | ({"unconverged": UNCONVERGED} if study.unconverged else {})
+    }
+    if study.unconverged:
+        names["unconverged"] = UNCONVERGED
     choice = {"type": "point", "fields": ["series", "value"], "toggle": False}
     return {
         "mark": {"type": "circle", "size": 260, "opacity": 0, "cursor": "pointer"},

@@ -69,8 +69,11 @@ def own_sweep() -> None:
             _start(sweep)
         if sweep.series[0].label == UNCONSTRAINED:
             st.info("No constraint is on. Turn one on at the Map page to compare with it.")
-        set_here = ("Hub:",) * bool(hubs) + ("Budget:",) * (not state.scenario().has_budget)
-        held = (line for line in settings(sweep) if not line.startswith(set_here))
+        held = settings(sweep)
+        if hubs:
+            held = [line for line in held if not line.startswith("Hub:")]
+        if not state.scenario().has_budget:
+            held = [line for line in held if not line.startswith("Budget:")]
         st.caption(plain(f"Held as on the Map page. {' · '.join(held)}"))
 
 

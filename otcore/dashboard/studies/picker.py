@@ -1,6 +1,6 @@
 """Choosing one run of a study, and opening it on the map."""
 
-from itertools import count
+from itertools import chain, count
 
 import streamlit as st
 
@@ -74,15 +74,16 @@ def _open(job: Job, study: Study, row: Row, series: str) -> None:
 def _keep_work(space: state.Workspace, new: Scenario) -> None:
     """Pin the open scenario if it has edits or a demand table that the new one would drop."""
     old = space.scenario
-    kept = set(old.edits) <= set(new.edits) and old.table in (None, new.table)
-    if kept or old in space.pins.values():
+    placed = {*old.edits, *old.new_roads, *old.trip_limits}
+    kept = placed <= {*new.edits, *new.new_roads, *new.trip_limits}
+    if (kept and old.table in (None, new.table)) or old in space.pins.values():
         return
-    names = (f"Before the study{f' {k}' * (k > 1)}" for k in count(1))
+    names = chain(["Before the study"], (f"Before the study {k}" for k in count(2)))
     name = next(name for name in names if name not in space.pins)
     space.pins[name] = old
     announce(
         Note(
-            "This run does not have your road edits or demand table. They are pinned as "
+            "This run does not have your road edits, limits or demand table. They are pinned as "
             f"“{name}”, under “Pin and compare scenarios”."
         )
     )

@@ -1,5 +1,6 @@
 // What the scenes share. A scene's script is appended to this one. Nothing here solves anything.
-const [BLUE, ORANGE, GREY, RED, GREEN] = ["#1f63b5", "#d95f02", "#9aa0a8", "#e2203c", "#1b9e77"];
+// Each colour reads on a light page and on a dark one.
+const [BLUE, ORANGE, GREY, RED, GREEN] = ["#2f7fd6", "#d95f02", "#9aa0a8", "#e2203c", "#1b9e77"];
 const FILM_SECONDS = 12;
 
 function set(element, attributes) {
@@ -115,23 +116,27 @@ function drawCharts(svg, data, left, top) {
 }
 
 /**
- * Mounts a stage with its play button and scrubber. `build(svg)` returns a function that draws a
- * moment. New data keeps the place in the film, unless `data.start` has moved.
+ * Mounts a stage with its play button and scrubber. The stage is 1000 × 504, cut in two so that a
+ * phone can stack the halves. `build(left, right)` returns a function that draws a moment.
+ * New data keeps the place in the film, unless `data.start` has moved.
  */
 function mountPlayer({ parentElement, data }, label, build) {
   const root = parentElement.querySelector(".lesson");
   const last = data.time.length - 1;
   if (!root.firstChild) {
-    root.innerHTML = `<svg viewBox="0 0 1000 504" role="img" aria-label="${label}"></svg>
+    root.innerHTML = `<div class="stage">
+      <svg class="scene" viewBox="0 0 520 504" preserveAspectRatio="xMaxYMid" role="img" aria-label="${label}"></svg>
+      <svg class="charts" viewBox="520 0 480 504" preserveAspectRatio="xMinYMid" role="img" aria-label="The cost and the violation in time"></svg>
       <div class="player"><button type="button"></button>
-      <input type="range" aria-label="Time" min="0" max="${last}" step="any"><output></output></div>`;
+      <input type="range" aria-label="Time" min="0" max="${last}" step="any"><output></output></div></div>`;
     root.film = { place: 0, playing: false };
   }
-  const [svg, button, scrubber, clock] = ["svg", "button", "input", "output"].map((tag) => root.querySelector(tag));
+  const halves = [...root.querySelectorAll("svg")];
+  const [button, scrubber, clock] = ["button", "input", "output"].map((tag) => root.querySelector(tag));
   const film = root.film;
   if (film.start !== String(data.start)) Object.assign(film, { start: String(data.start), place: 0 });
-  svg.replaceChildren();
-  const draw = build(svg);
+  halves.forEach((svg) => svg.replaceChildren());
+  const draw = build(...halves);
 
   function go(place, playing) {
     cancelAnimationFrame(film.request);

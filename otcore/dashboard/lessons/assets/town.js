@@ -5,7 +5,7 @@ export default function (component) {
   const largest = Math.max(...data.sizes.map((sizes) => Math.max(...sizes)));
   const width = (size) => 0.8 + (13 * size) / Math.max(largest, 2 * data.sizes[0][0]);
 
-  return mountPlayer(component, "The town's roads, the cost and the violation", (svg) => {
+  return mountPlayer(component, "The town's roads", (svg, right) => {
     const lines = drawTown(add(svg, "g", { transform: "translate(20 22)" }), data, 456);
     const count = add(svg, "text", { x: 0, y: 18, class: "title count" });
     drawKey(svg, 0, 498, [
@@ -14,7 +14,7 @@ export default function (component) {
       ["hub", RED, 75],
       ...(data.capacity ? [["at or over capacity", alive(ORANGE, 6)]] : []),
     ]);
-    const charts = drawCharts(svg, data, 590, 0);
+    const charts = drawCharts(right, data, 590, 0);
     return (place) => {
       const sizes = at(data.sizes, place);
       sizes.forEach((size, road) => {

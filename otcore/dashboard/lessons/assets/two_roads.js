@@ -40,12 +40,12 @@ export default function (component) {
   // An arrow is the move of one unit of time, or of less where that would leave the plane.
   const arrowTime = Math.min(1, 0.4 / Math.hypot(...data.free.at(-1)));
   const looks = {
-    path: alive("#7b3294", 3),
+    path: alive("#a35cc4", 3),
     free: { stroke: GREY, "stroke-width": 2.5, "stroke-dasharray": "1 6" },
     allowed: { stroke: GREEN, "stroke-width": 2, "stroke-dasharray": "6 5" },
   };
 
-  return mountPlayer(component, "The plane of the two roads' sizes", (svg) => {
+  return mountPlayer(component, "The plane of the two roads' sizes", (svg, right) => {
     drawAxes(svg, data, spot);
     const frame = { x: LEFT, y: FOOT - SIDE, width: SIDE, height: SIDE };
     // A little wider than the plane, so that a point on an axis shows whole.
@@ -79,9 +79,9 @@ export default function (component) {
       [["R, reaction force", alive(ORANGE, 4), 200], ["allowed velocities end in here", looks.allowed]],
       [["v = f + R, the velocity", alive("currentColor", 4), 200], ["path with no constraint", looks.free]],
       [["path", looks.path]],
-    ].forEach((row, i) => drawKey(svg, 543, 20 + 23 * i, row));
-    const where = add(svg, "text", { x: 608, y: 89, class: "where" });
-    const charts = drawCharts(svg, data, 590, 104);
+    ].forEach((row, i) => drawKey(right, 543, 20 + 23 * i, row));
+    const where = add(right, "text", { x: 608, y: 89, class: "where" });
+    const charts = drawCharts(right, data, 590, 104);
 
     return (place) => {
       const size = at(data.sizes, place);
