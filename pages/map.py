@@ -22,8 +22,9 @@ from otcore.dashboard.work import undo
 from otcore.explain import wording
 
 shell.enter()
-page = layout.arrange()
 at_a_desk = not state.projector()
+undo.buttons()
+page = layout.arrange()
 
 with page.sliders:
     capacity_in_trips = sliders.all_four(bare=not at_a_desk)
@@ -37,7 +38,6 @@ if at_a_desk:
         edits.sidebar()
     with page.toolbar:
         toolbar.controls()
-    undo.buttons()
 else:
     with page.options:
         toolbar.leave_projector()

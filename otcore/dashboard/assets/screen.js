@@ -20,6 +20,21 @@ function pressUndoOrRedo(event) {
   button?.click();
 }
 
+/** A widget's accessible name is its label's Markdown, with the escapes around a user's text. */
+function keepMarkdownOutOfNames() {
+  const mended = new WeakMap();
+  const mend = () => {
+    for (const element of document.querySelectorAll('[aria-label*="\\"], [aria-label*="**"]')) {
+      const name = element.getAttribute("aria-label");
+      if (mended.get(element) === name) continue;
+      mended.set(element, name.replace(/\\(.)|\*\*|\u2060/g, "$1"));
+      element.setAttribute("aria-label", mended.get(element));
+    }
+  };
+  new MutationObserver(mend).observe(document.body, { subtree: true, childList: true, attributeFilter: ["aria-label"] });
+  mend();
+}
+
 function isDark(app) {
   const [red, green, blue] = getComputedStyle(app).backgroundColor.match(/[\d.]+/g).map(Number);
   return red + green + blue < 3 * 128;
@@ -28,6 +43,7 @@ function isDark(app) {
 if (!window.otcoreScreen) {
   window.otcoreScreen = true;
   keepSlidersOutOfHistory();
+  keepMarkdownOutOfNames();
   addEventListener("keydown", pressUndoOrRedo);
 }
 
