@@ -96,9 +96,9 @@ def _check_flags(args: argparse.Namespace) -> None:
 def _own_sweep(args: argparse.Namespace) -> Sweep:
     parameter = args.vary.replace("-", "_")
     limit = parameter.partition("_")[0]
-    for name in _scenario_flags(args).keys() & {limit, f"{limit}_percentile", f"{limit}_fraction"}:
+    if clash := _scenario_flags(args).keys() & {limit, f"{limit}_percentile", f"{limit}_fraction"}:
         raise InputError(
-            f"--vary {args.vary} sets the {limit} itself. Leave out --{name.replace('_', '-')}, "
+            f"--vary {args.vary} sets the {limit} itself. Leave out {_flag(min(clash))}, "
             "and give the values with --values."
         )
     if args.values is not None:
@@ -117,10 +117,10 @@ def _own_sweep(args: argparse.Namespace) -> Sweep:
 
 def _paper_sweep(args: argparse.Namespace) -> Sweep:
     choices = _scenario_flags(args)
-    for name in sorted(choices.keys() - set(_OPEN_IN_PAPER)):
-        flag = "origins" if name == "sample_origins" else name.replace("_", "-")
+    if fixed := choices.keys() - set(_OPEN_IN_PAPER):
+        flag = _flag(min(fixed))
         raise InputError(
-            f"--paper uses the paper's own settings. Leave out --{flag}, or use --vary instead."
+            f"--paper uses the paper's own settings. Leave out {flag}, or use --vary instead."
         )
     if args.values is not None:
         choices["betas"] = parse_values(args.values)
@@ -137,6 +137,10 @@ def _scenario_flags(args: argparse.Namespace) -> dict[str, Any]:
     defaults = vars(parser.parse_args([]))
     flags = {name: getattr(args, name) for name in defaults}
     return {name: value for name, value in flags.items() if value != defaults[name]}
+
+
+def _flag(name: str) -> str:
+    return "--origins" if name == "sample_origins" else "--" + name.replace("_", "-")
 
 
 def _check_files(args: argparse.Namespace, output: Path) -> None:

@@ -50,12 +50,8 @@ class Worker:
         return answer
 
     def close(self) -> None:
-        self._process.kill()
-        self._process.wait()
-        for stream in (self._process.stdin, self._process.stdout):
-            with contextlib.suppress(OSError):
-                assert stream is not None
-                stream.close()
+        with contextlib.suppress(OSError), self._process:
+            self._process.kill()
 
     def _ask(self, question: object) -> Any:
         assert self._process.stdin is not None and self._process.stdout is not None

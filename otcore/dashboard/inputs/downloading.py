@@ -80,9 +80,9 @@ def _cancellable(what: str) -> Iterator[OnMessage]:
     A click runs the page again, which Streamlit does by raising from the next message.
     """
     slot = st.empty()
-    with slot.container(horizontal=True, vertical_alignment="center", border=True):
-        line = st.empty()
+    with slot.container(horizontal=True, vertical_alignment="center"):
         st.button("Cancel", f"cancel-{what}", on_click=_stopped, args=(what,))
+        line = st.empty()
     try:
         yield lambda message: line.markdown(f":material/hourglass_top: {plain(message)}")
     finally:
