@@ -69,3 +69,9 @@ def numbered_pair(columns: Sequence[IdColumn]) -> list[IdColumn]:
         if second is not first:
             return [first, second]
     return []
+
+
+def are_alike(columns: Sequence[IdColumn]) -> bool:
+    """Whether these are two ids of one kind by their headers, as a trip's ends would be."""
+    kinds = {(words.says_zone(c.header), words.says_junction(c.header)) for c in columns}
+    return len(columns) == 2 and len(kinds) == 1 and all(c.no_quantity for c in columns)

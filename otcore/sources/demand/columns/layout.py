@@ -204,7 +204,10 @@ class _Search:
                 self.positions.append(End(x=end.x, y=end.y))
 
     def _add_ids(self, named: dict[str, End], columns: Sequence[ids.IdColumn]) -> None:
-        has_place = bool(named[PLACE]) and not self._only_numbered(named[PLACE])
+        place = named[PLACE]
+        has_place = bool(place)
+        if place.node and self._only_numbered(place):
+            has_place = ids.id_column(self.table, place.node, self.known).matches
         is_line = holds_lines(self.sample, named[PLACE].shape)
         pair = ids.numbered_pair(columns)
         for number, role in enumerate((ORIGIN, DESTINATION)):
@@ -212,7 +215,9 @@ class _Search:
             if column is None or named[role].node or (has_place and not column.matches):
                 continue
             # Codes that match by chance must not displace coordinates, unless zones were given.
-            if self.known.zones_given or not (named[role] or is_line or (pair and has_place)):
+            if self.known.zones_given or not (
+                named[role] or is_line or (pair and place.has_position)
+            ):
                 named[role] = replace(named[role], node=column.header)
         if self.known.zones_given and named[PLACE].has_position and not is_line:
             codes = [c for c in columns if c.direction == PLACE and c.no_quantity and c.matches]
@@ -273,7 +278,7 @@ class _Search:
     def _by_ids_alone(self, columns: Sequence[ids.IdColumn], fallback: End) -> list[End]:
         """Return the ends of a table in which no header has a usual name, or only "id"."""
         found = self._sure_ids(columns)
-        if fallback and (len(found) != 2 or not all(column.no_quantity for column in found)):
+        if fallback and not ids.are_alike(found):
             return []
         names = listed(quoted(column.header) for column in found)
         if len(found) > 2:

@@ -32,12 +32,12 @@ _LABEL = re.compile(
 )
 _MEASURE = re.compile(
     r"dura(tion|cion|cao|ta)|dauer|duree|distan[cz]|elapsed|timestamp"
-    r"|(?<!day)(?<!night)(?<!full)(?<!part)(?<!day )(?<!night )(?<!full )(?<!part )time\b"
-    r"|(?<!\d )\b(secs?|seconds|mins?|minutes|hours|hrs|date|dist|km|miles|speed|fare)\b"
+    r"|(?<!day )(?<!night )(?<!full )(?<!part )\b(travel|trip|ride|start|stop|end|date)?time\b"
+    r"|(?<!\d )\b(secs?|seconds|mins?|minutes|hours|hrs|date|dist|miles|speed|fare)\b|(?<!\d )\bkm$"
 )
 _CATEGORY = re.compile(
-    r"(?<!peak )(?<!working )\b(age|gender|sex|month|day|weekday|hour|type|class|mode|purpose)$"
-    r"|[a-z]{3}id$|^trip$"
+    r"^((start|end|birth|user|member|trip) )?(age|gender|sex|month|day|weekday|hour|mode|purpose)$"
+    r"|(type|class|category|status)$|[a-z]{3}id$|^trip$"
 )
 _YEARS = 1900, 2100
 _CODE_DIGITS = 5
@@ -126,7 +126,8 @@ def _doubt(sample: Table, header: str) -> str:
         return f"its values look like {pattern}"
     if _CATEGORY.search(_spelled(header)):
         return "its header names an id or a category"
-    if any(map(measures_something_else, sample.headers)):
+    measures = filter(measures_something_else, sample.headers)
+    if "trips" not in words_of(header) and any(is_numeric(sample, other) for other in measures):
         return "each row may be the record of one trip"
     return ""
 
