@@ -1,8 +1,10 @@
 """Look up the ids of junctions and the codes of zones, as spreadsheets leave them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +12,9 @@ import numpy as np
 from otcore._support.arrays import Ints
 from otcore.sources.files.tables import plain_id
 
-_GROUPED = re.compile(r"\d{1,3}([., '\u00a0\u202f]\d{3})+")
+_GROUPED = re.compile(r"\d{1,3}([., ']\d{3})+")
+# R writes 100000 so.
+_EXPONENT = re.compile(r"[0-9](\.[0-9]+)?e\+[0-9]{2}")
 
 
 class CodeIndex:
@@ -63,7 +67,9 @@ class KnownCodes:
 
 
 def _loose_code(code: str) -> str:
-    code = plain_id(code.removeprefix("'").strip()).casefold()
+    code = plain_id(unicodedata.normalize("NFKC", code).removeprefix("'").strip()).casefold()
+    if _EXPONENT.fullmatch(code):
+        code = f"{Decimal(code):f}"
     if _GROUPED.fullmatch(code):
         code = re.sub(r"\D", "", code)
     if code.isdecimal():

@@ -70,6 +70,8 @@ def test_projected_ends_are_found_by_where_they_fall():
         ("breite,laenge,trips", "{a[1]},{a[0]},{n}", '"laenge", "breite"', False),
         ("id,from_name,to_name,trips", "{i},Mill,Quay,{n}", 'placed by "id"', False),
         ("id,zone,district_id,trips", "{i},{j},{j},{n}", 'placed by "id"', False),
+        ("lon,lat,lon.1,trips", "{a[0]},{a[1]},{b[0]},{n}", '"lon.1" was not used', True),
+        ("node,trips", "{i:.2e},{n}", "Read 67 trips", False),
         ("stop,trips", "{i},{n}", 'placed by "stop"', False),
         ("lon,lat,work,trips", "{a[0]},{a[1]},{j},{n}", 'quantities: "work"', False),
     ],

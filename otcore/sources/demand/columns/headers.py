@@ -41,6 +41,7 @@ _DIRECTIONS = {
 }
 _ZONE = re.compile(r"zone|zona|taz|bezirk|tract|[ml]soa")
 _JUNCTION = re.compile(r"node|junction|osm")
+_DEGREES = re.compile(r"\b(lon|lng|lat|longitude|latitude)\b")
 _CODE = re.compile(r"\b(id|no|nr|cd|fips|zip)\b|code\b|geoid")
 _ROW_NUMBER = re.compile(r"(ogc)?[fgo]?id|objectid\d*|index|unnamed\d*|\d*")
 # Census layers add a year or "total": POP2020, tot_pop, population_total.
@@ -172,6 +173,10 @@ def says_zone(header: str) -> bool:
 
 def says_junction(header: str) -> bool:
     return _JUNCTION.search(header_key(header)) is not None
+
+
+def says_degrees(header: str) -> bool:
+    return _DEGREES.search(" ".join(words_of(header))) is not None
 
 
 def says_code(header: str) -> bool:

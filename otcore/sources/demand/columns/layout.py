@@ -340,6 +340,11 @@ class _Search:
             why = ", as they repeat another position" if repeats else ""
             text = f"The coordinates under {_named(unused)} were not used{why}."
             self.notes.append(Note(text, warning=not repeats))
+        paired = _headers([*ends, *self.positions])
+        for header in self.table.headers:
+            if header not in paired and positions.is_half_a_position(self.table, header):
+                text = f"{quoted(header)} was not used, as no column has the other coordinate."
+                self.notes.append(Note(text, warning=True))
 
     def _no_place(self) -> InputError:
         return InputError(

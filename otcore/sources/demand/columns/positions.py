@@ -17,6 +17,7 @@ from otcore.sources.demand.columns.headers import (
     End,
     direction,
     is_value_header,
+    says_degrees,
     words_of,
 )
 from otcore.sources.demand.formats.sheet import SHAPES, Sheet
@@ -32,8 +33,8 @@ SAME_PLACE_METRES = 50.0
 
 def axes_end(x: str, y: str) -> End:
     """Return the end that two columns give, as degrees if their headers say so."""
-    says_degrees = _stem(x, _DEGREES[0]) is not None and _stem(y, _DEGREES[1]) is not None
-    return End(lon=x, lat=y) if says_degrees else End(x=x, y=y)
+    named = _stem(x, _DEGREES[0]) is not None and _stem(y, _DEGREES[1]) is not None
+    return End(lon=x, lat=y) if named else End(x=x, y=y)
 
 
 def position_direction(end: End) -> str:
@@ -69,6 +70,12 @@ def find_positions(
         unnamed = {header: column for header, column in values.items() if header not in used}
         ends += _pairs_on_network(unnamed, network, crs)
     return sorted(ends, key=lambda end: sample.headers.index(end.headers[0]))
+
+
+def is_half_a_position(sample: Table, header: str) -> bool:
+    """Whether a column holds longitudes or latitudes, other than those of a box's edge."""
+    is_edge = _EDGES & {*words_of(header)}
+    return says_degrees(header) and not is_edge and cells.is_numeric(sample, header)
 
 
 def _stem(header: str, axis: re.Pattern[str]) -> str | None:

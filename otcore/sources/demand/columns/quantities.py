@@ -13,6 +13,7 @@ from otcore.sources.demand.columns.headers import (
     find_column,
     is_unnamed,
     is_value_header,
+    says_degrees,
     words_of,
 )
 from otcore.sources.demand.questions import (
@@ -112,7 +113,12 @@ def _is_named(header: str) -> bool:
 
 def _is_ruled_out(header: str) -> bool:
     labels = _LABEL.search(_spelled(header)) or re.search(r"[a-z]I[dD]$", header)
-    return bool(labels) or is_unnamed(header) or measures_something_else(header)
+    return (
+        bool(labels)
+        or is_unnamed(header)
+        or says_degrees(header)
+        or measures_something_else(header)
+    )
 
 
 def _numbers_trips(sample: Table, header: str) -> bool:
