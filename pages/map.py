@@ -22,6 +22,7 @@ from otcore.dashboard.work import undo
 from otcore.explain import wording
 
 shell.enter()
+toolbar.drop_idle_question()
 at_a_desk = not state.projector()
 undo.buttons()
 page = layout.arrange()
@@ -43,7 +44,7 @@ else:
         toolbar.leave_projector()
 
 with page.map, errors_shown():
-    result = results.current(page.status)
+    result = questions.framed(results.current(page.status), page.status)
     answer = questions.answer(result, page.status)
     sliders.show_levels(result, capacity_in_trips)
 

@@ -161,7 +161,7 @@ def tab_is_open() -> Callable[[], bool]:
 def open_network(new: Network, name: str | None = None, scenario: Scenario | None = None) -> None:
     """Open a network, with the given scenario, or as it was left, or with the sliders kept."""
     recent = workspaces()
-    fresh = Workspace(new, name, scenario or _carried_over())
+    fresh = Workspace(new, name, scenario or _carried_over(new))
     opened = recent[new.fingerprint] = recent.pop(new.fingerprint, fresh)
     opened.name = name or opened.name
     opened.scenario = scenario or opened.scenario
@@ -171,12 +171,12 @@ def open_network(new: Network, name: str | None = None, scenario: Scenario | Non
         del recent[min(older, key=lambda key: recent[key].holds_work)]
 
 
-def _carried_over() -> Scenario:
-    """Return the open scenario's settings, as far as they mean something on another network."""
+def _carried_over(new: Network) -> Scenario:
+    """Return the open scenario's settings, as far as they mean something on the new network."""
     sliders = scenario().portable() if workspaces() else FIRST_SCENARIO
     # An absolute limit means nothing on a network of another size.
     if sliders.capacity is not None:
         sliders = sliders.with_changes(capacity_percentile=FIRST_SCENARIO.capacity_percentile)
     if sliders.budget is not None:
         sliders = sliders.with_changes(budget_fraction=FIRST_BUDGET_FRACTION)
-    return sliders
+    return sliders.with_changes(metric="length") if new.map_units else sliders

@@ -25,8 +25,18 @@ _MISSING = {
 _LONGEST = 30_000
 _MOST_NOTICES = 5
 _ADDRESS_ONLY = (*keeping.KEY_NAMES, "projector")
-# Parameters that name junctions or roads.
-_OF_ONE_NETWORK = ("hub", "edit", "pin", "origin", "road")
+# Parameters that name junctions, roads or trips of one network.
+_OF_ONE_NETWORK = (
+    "hub",
+    "edit",
+    "new_road",
+    "max_trips",
+    "demand",
+    "pin",
+    "pair",
+    "origin",
+    "road",
+)
 
 
 def read_once() -> None:

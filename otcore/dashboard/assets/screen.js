@@ -24,7 +24,7 @@ function pressUndoOrRedo(event) {
 function keepMarkdownOutOfNames() {
   const mended = new WeakMap();
   const mend = () => {
-    for (const element of document.querySelectorAll('[aria-label*="\\"], [aria-label*="**"]')) {
+    for (const element of document.querySelectorAll(String.raw`[aria-label*="\\"], [aria-label*="**"]`)) {
       const name = element.getAttribute("aria-label");
       if (mended.get(element) === name) continue;
       mended.set(element, name.replace(/\\(.)|\*\*|\u2060/g, "$1"));

@@ -80,7 +80,7 @@ def _ways(network: Network) -> str:
 
 
 def _typed_hub(network: Network, hub: int) -> None:
-    if network.lonlat is None:
+    if network.lonlat is None or network.plane is not None:
         label, example = "Hub at a junction id", network.node_ids[hub]
     else:
         lon, lat = network.lonlat[hub]

@@ -19,32 +19,31 @@ def show(picture: Picture, clicks: Clicks) -> None:
     rows = roads(picture, network)
     # A new key forgets the last click, so that the same cell can be clicked again.
     turn = st.session_state.get("table_clicks", 0)
-    key = f"road_table_{turn}"
-
-    def click() -> None:
-        st.session_state["table_clicks"] = turn + 1
-        for row, column in st.session_state[key].selection.cells:
-            road = int(rows.index[row])
-            with errors_announced():
-                if clicks.on_road:
-                    clicks.on_road(road)
-                elif clicks.on_junction and column in ("From", "To"):
-                    clicks.on_junction(network.node_index[rows[column][road]])
-
-    target = "a road" if clicks.on_road else "a junction under From or To"
-    hint = f" Where the page says to click the map, click {target}." if clicks.hint else ""
-    st.caption(f"This network has no coordinates, so its roads are listed, not drawn.{hint}")
+    target = "any cell of a road" if clicks.on_road else "a junction under From or To"
+    hint = f" {clicks.hint}: {target}." if clicks.hint else ""
+    st.caption(
+        f"This network has no coordinates, so its roads are listed. Export has them as CSV.{hint}"
+    )
     rounded = st.column_config.NumberColumn(format="%,.2f")
-    st.dataframe(
+    table = st.dataframe(
         rows,
         height=_HEIGHT,
         hide_index=True,
         column_config=dict.fromkeys(rows.select_dtypes("float").columns, rounded),
         placeholder="",
-        key=key,
-        on_select=click if clicks.hint else "ignore",
+        key=f"road_table_{turn}",
+        on_select="rerun",
         selection_mode="single-cell",
     )
+    for row, column in table.selection.cells:
+        st.session_state["table_clicks"] = turn + 1
+        road = int(rows.index[row])
+        with errors_announced():
+            if clicks.on_road:
+                clicks.on_road(road)
+            elif clicks.on_junction and column in ("From", "To"):
+                clicks.on_junction(network.node_index[rows[column][road]])
+        st.rerun()
 
 
 def roads(picture: Picture, network: Network) -> pd.DataFrame:

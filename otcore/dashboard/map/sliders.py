@@ -62,7 +62,10 @@ _BUDGET = _Limit("budget", "budget_fraction", state.FIRST_BUDGET_FRACTION)
 
 def presets() -> None:
     scenario = state.scenario()
-    match = next((n for n, c in PRESETS.items() if scenario.with_changes(**c) == scenario), None)
+    in_force = [
+        name for name, settings in PRESETS.items() if scenario.with_changes(**settings) == scenario
+    ]
+    match = in_force[0] if in_force else None
     st.pills(
         "Presets",
         list(PRESETS),
@@ -90,7 +93,7 @@ def show_levels(result: Comparison, slot: Any) -> None:
 
     A limit that then turns absolute changes next to nothing.
     """
-    slot.html(_under(getattr(wording, "capacity_equivalent", lambda _: "")(result)))
+    slot.html(_under(wording.capacity_equivalent(result)))
     budget = result.budget.limit if result.budget else None
     st.session_state["absolute_limits"] = {"capacity": result.capacity_level, "budget": budget}
 
@@ -187,7 +190,9 @@ def _under(*phrases: str) -> str:
 
 def model_options() -> None:
     with st.expander("Model options"):
-        _choice("metric", "Cost of a road", length="Length", time="Travel time")
+        # Lengths of no known unit give no times.
+        if not state.network().map_units:
+            _choice("metric", "Cost of a road", length="Length", time="Travel time")
         _choice(
             "capacity_by",
             "Capacity of a road",

@@ -2,19 +2,27 @@
 
 import streamlit as st
 
-from otcore.dashboard import choices, state
+from otcore.dashboard import choices, state, url
 from otcore.dashboard.widgets import shown
 
 
+def drop_idle_question() -> None:
+    """Go back to the overview from a question that cannot be asked of the open network."""
+    if state.display().question not in choices.questions_for(state.network()):
+        state.display().question = "hub"
+        url.write()
+
+
 def controls() -> None:
+    offered = choices.questions_for(state.network())
     st.segmented_control(
         "View",
         required=True,
         label_visibility="collapsed",
-        disabled=state.display().question not in ("hub", "edit"),
+        disabled=not choices.has_views(state.display().question),
         **shown("view", choices.VIEWS),
     )
-    st.selectbox("Question", label_visibility="collapsed", **shown("question", choices.QUESTIONS))
+    st.selectbox("Question", label_visibility="collapsed", **shown("question", offered))
 
 
 def enter_projector() -> None:

@@ -8,7 +8,7 @@ upload or study, so an address that was copied earlier cannot show it.
 from __future__ import annotations
 
 import secrets
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -68,12 +68,15 @@ class Work:
         for job in self.studies.values():
             yield from (job, job.sweep.network, job.sweep.scenario)
 
-    def private(self) -> set[str]:
-        """Return the fingerprints of the uploads and studies, which no link can hold."""
-        found = set(self.studies)
+    def private(self) -> set[Hashable]:
+        """Return a mark for each upload and study, and for all else that no link shows."""
+        found: set[Hashable] = set(self.studies)
+        if self.display.style_url:
+            found.add(self.display.style_url)
         for fingerprint, space in self.workspaces.items():
             if space.name is None:
                 found.add(fingerprint)
+            found |= {id(extra) for extra in space.extras.values() if extra is not None}
             tables = (scenario.table for scenario in space.scenarios())
             found |= {table.fingerprint for table in tables if table and not table.sample}
         return found
@@ -126,7 +129,7 @@ def keep(link_is_whole: bool) -> dict[str, list[str]]:
     key, known = st.session_state.get("key_to_work", (None, set()))
     if key is None or not private <= known:
         key = secrets.token_urlsafe(16)
-        st.session_state["key_to_work"] = key, private
+    st.session_state["key_to_work"] = key, private
 
     was_kept = st.session_state.get("work_is_kept", True)
     is_kept = st.session_state["work_is_kept"] = _SHELF.put(key, work, work.parts())

@@ -99,12 +99,14 @@ class Shelf(Generic[T]):
 
 
 def footprint(value: object) -> int:
-    """Return about how many bytes a value takes, with the arrays, tuples and fields in it."""
+    """Return about how many bytes a value takes, with the arrays, collections and fields in it."""
     if isinstance(value, np.ndarray):
         return value.nbytes
     inner: Iterable[object] = ()
     if is_dataclass(value):
         inner = [getattr(value, field.name) for field in fields(value)]
+    elif isinstance(value, dict):
+        inner = value.values()
     elif isinstance(value, tuple | list):
         inner = {id(item): item for item in value}.values()
     return sys.getsizeof(value) + sum(map(footprint, inner))

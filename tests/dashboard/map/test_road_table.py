@@ -30,7 +30,8 @@ def test_roads_are_listed_busiest_first_beside_the_numbers(app):
     assert list(rows["From"] + rows["To"]) == ["CD", "BC", "AB"]
     assert list(rows.iloc[:, 2]) == pytest.approx([3, 2, 1])
     assert app.metric[1].value == f"{(6 + 5 + 3) / 3:.2f} km"
-    assert "CSV" in [button.label for button in app.get("download_button")]
+    app.session_state["export"] = True
+    assert "CSV" in [button.label for button in ran(app).get("download_button")]
 
 
 def test_every_view_question_and_page_opens(app):

@@ -87,6 +87,14 @@ def test_an_address_copied_earlier_never_shows_a_later_upload():
     assert not any(scenario.table for scenario in space_of(reader).scenarios())
 
 
+def test_an_overlay_is_kept_and_is_as_private_as_any_upload():
+    app = change(tab(), beta=0.8)
+    sent = address(app)
+    space_of(app).extras["sites"] = ["a new depot"]
+    assert space_of(tab(address(ran(app)))).extras == {"sites": ["a new depot"]}
+    assert space_of(tab(sent)).extras == {}
+
+
 def test_the_address_comes_before_the_kept_work_and_keeps_its_demand():
     app = change(tab(), table=TABLE)
     edited = tab(address(app) | {"beta": "0.6", "view": "difference"})
