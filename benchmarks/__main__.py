@@ -13,6 +13,7 @@ PARTS = (
     "solver.plain",
     "solver.limits",
     "loading",
+    "demand",
     "startup",
     "slider",
     "classroom",
