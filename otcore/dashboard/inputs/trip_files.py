@@ -1,7 +1,7 @@
 """Uploading trips and zones, showing how they were read, and correcting that."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -15,6 +15,7 @@ from otcore.dashboard.feedback import plain, show_notes
 from otcore.dashboard.inputs import preview
 from otcore.dashboard.widgets import bound
 from otcore.errors import CrsRequiredError, InputError
+from otcore.network import Note
 from otcore.sources.demand.questions import (
     JUNCTIONS,
     ROLES,
@@ -24,12 +25,15 @@ from otcore.sources.demand.questions import (
     AmbiguousZonesError,
     Answers,
 )
-from otcore.sources.demand.reading import Reading, Understood
+from otcore.sources.demand.reading import DemandFile, Reading, read_demand
 from otcore.sources.demand.template import demand_template
+from otcore.sources.demand.understood import Understood
 from otcore.zones import Zones
 
 _TEMPLATES = {"points": "Points", "nodes": "Junctions", "pairs": "Pairs", "matrix": "Matrix"}
 _FLAG = re.compile(r"with --[\w-]+ \(in Python, \w+=\)")
+# What TNTP, OMX and GMNS call a model's trips.
+_MODELS_TRIPS = re.compile(r"(trips\.tntp|\.omx|^demand\.csv)$", re.IGNORECASE)
 _REMEMBERED_NOTES = 20
 
 
@@ -83,6 +87,24 @@ def upload() -> None:
             _show_notes()
         _questions(current)
     _preview(current)
+
+
+def use_beside_network(files: Sequence[tuple[str, bytes]]) -> list[Note]:
+    """Use the trips that were uploaded with the network just opened, and say what came of it."""
+    matrices = [file for file in files if _MODELS_TRIPS.search(file[0])]
+    if not matrices:
+        return []
+    later = "Load the trips on the Demand page."
+    if len(matrices) > 1:
+        return [Note(f"Several files hold trips, so none was used. {later}", warning=True)]
+    try:
+        demand = read_demand(matrices[0], state.network())
+    except InputError:
+        return [Note(f"{matrices[0][0]} needs a closer look. {later}", warning=True)]
+    _use(demand)
+    if any(note.warning for note in demand.notes):
+        return [Note(f"{demand.notes[0].text} See the warnings on the Demand page.", warning=True)]
+    return [demand.notes[0]]
 
 
 def put_away() -> None:
@@ -179,12 +201,16 @@ def _read(current: _Upload, trips_file: UploadedFile, zones_file: UploadedFile |
     else:
         current.error = None
         current.asks_encoding |= any("--encoding" in note.text for note in demand.notes)
-        state.change(table=demand.table)
-        # By table, as Undo may bring back an earlier one.
-        extras = state.workspace().extras
-        earlier = list(extras.get("demand_notes", {}).items())[-_REMEMBERED_NOTES:]
-        extras["demand_notes"] = dict([*earlier, (demand.table.fingerprint, demand.notes)])
+        _use(demand)
     current.understood = reading.understood
+
+
+def _use(demand: DemandFile) -> None:
+    state.change(table=demand.table)
+    # By table, as Undo may bring back an earlier one.
+    extras = state.workspace().extras
+    earlier = list(extras.get("demand_notes", {}).items())[-_REMEMBERED_NOTES:]
+    extras["demand_notes"] = dict([*earlier, (demand.table.fingerprint, demand.notes)])
 
 
 def _show_notes() -> None:

@@ -3,11 +3,15 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import shapely
+
 from otcore.errors import InputError
+from otcore.network import Note
 from otcore.sources.demand.columns.headers import find_column, is_value_header
 from otcore.sources.demand.columns.layout import Layout
 from otcore.sources.demand.columns.quantities import value_choices, which_column
 from otcore.sources.demand.formats.sheet import Sheet
+from otcore.sources.demand.questions import WITH_COUNT_ROWS
 from otcore.sources.files.tables import quoted
 
 
@@ -82,3 +86,21 @@ def choose_sheet(
     if len(likely) == 1:
         return likely[0], column
     raise which_column(problem, [option for c in likely or candidates for option in c.options])
+
+
+def check_desire_lines(chosen: Candidate) -> list[Note]:
+    """Roads are lines too, so lines are taken for trips only if a column says that they are."""
+    if chosen.names_trips:
+        shapes = chosen.sheet.sample.shapes
+        text = "Only the two ends of each line count. If the lines are roads, they are no demand."
+        bent = shapes is not None and (shapely.get_num_coordinates(shapes) > 2).any()
+        return [Note(text, warning=True)] if bent else []
+    problem = (
+        f"{chosen.sheet.table.where(0)} is a line, and no column is named as trips. A file of "
+        "roads is loaded as a network"
+    )
+    if chosen.choices:
+        raise which_column(
+            f"{problem}; desire lines need their trips", chosen.choices, or_count=True
+        )
+    raise InputError(f"{problem}. For desire lines, count each as one trip {WITH_COUNT_ROWS}.")

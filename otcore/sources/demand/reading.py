@@ -1,32 +1,35 @@
 """Read a planner's own demand: points, junctions, zones, pairs, a matrix or desire lines."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-import shapely
 
-from otcore._support.arrays import Floats, as_indices
+from otcore._support.arrays import as_indices
 from otcore.demand import TripTable
 from otcore.errors import InputError
 from otcore.network import Network, Note
 from otcore.sources.demand import totals
-from otcore.sources.demand.candidates import Candidate, choose_sheet, find_candidates
+from otcore.sources.demand.candidates import (
+    Candidate,
+    check_desire_lines,
+    choose_sheet,
+    find_candidates,
+)
 from otcore.sources.demand.codes import KnownCodes
-from otcore.sources.demand.columns.headers import DESTINATION, ORIGIN, End, numbers_rows
+from otcore.sources.demand.columns.headers import End, numbers_rows
 from otcore.sources.demand.columns.layout import Layout, find_layout
-from otcore.sources.demand.columns.quantities import choose_value, which_column
+from otcore.sources.demand.columns.quantities import choose_value
 from otcore.sources.demand.formats.opening import DEMAND_EXTENSIONS, read_demand_sheets
-from otcore.sources.demand.formats.sheet import CELL, SHAPES, Sheet
+from otcore.sources.demand.formats.sheet import CELL, Sheet
 from otcore.sources.demand.notes import Report, check_placed
 from otcore.sources.demand.placing import zone_file
 from otcore.sources.demand.placing.ends import PlacedEnd, place_end
 from otcore.sources.demand.placing.meaning import Places
 from otcore.sources.demand.placing.systems import demand_system
 from otcore.sources.demand.questions import (
-    WITH_COUNT_ROWS,
     WITH_ZONES,
     ZONES,
     AmbiguousColumnError,
@@ -34,6 +37,7 @@ from otcore.sources.demand.questions import (
     DemandSource,
 )
 from otcore.sources.demand.template import demand_template
+from otcore.sources.demand.understood import Understood
 from otcore.sources.files.tables import quoted
 from otcore.zones import Zones
 
@@ -44,9 +48,6 @@ __all__ = [
     "demand_template",
     "read_demand",
 ]
-
-MAX_TRIPS = 1e15
-_PREVIEW_ROWS = 5
 
 
 @dataclass(frozen=True)
@@ -132,7 +133,7 @@ def read_demand(
     Examples
     --------
     >>> import otcore
-    >>> matrix = b"from/to,1,2\\\\n1,5,30\\\\n2,10,0\\\\n"
+    >>> matrix = b"from/to,1,2\\n1,5,30\\n2,10,0\\n"
     >>> demand = read_demand(("matrix.csv", matrix), otcore.delaunay(20))
     >>> demand.table.trips.tolist(), demand.left_out
     ([30.0, 10.0], (('whose origin and destination are one junction', 5.0),))
@@ -141,33 +142,6 @@ def read_demand(
         crs, column or None, count_rows, roles or {}, ids, zones, zones_column or None, encoding
     )
     return Reading(network, answers).read(source)
-
-
-@dataclass
-class Understood:
-    """How far a reading got, for a page on which the user corrects it.
-
-    Attributes
-    ----------
-    sheet
-        The title of the sheet or the matrix in use, where the file may have several.
-    is_matrix
-        Whether `cells` has a row for each cell of a matrix.
-    cells, roles
-        Each column's first cells, and the header of each role.
-    ids
-        "zones" or "junctions" where there are both for ids to name, "" if that is still open.
-    zones_columns, zones_column
-        The columns of a file of zones, and the one with their codes.
-    """
-
-    sheet: str | None = None
-    is_matrix: bool = False
-    cells: dict[str, list[str]] = field(default_factory=dict)
-    roles: dict[str, str] = field(default_factory=dict)
-    ids: str | None = None
-    zones_columns: list[str] = field(default_factory=list)
-    zones_column: str | None = None
 
 
 class Reading:
@@ -190,7 +164,7 @@ class Reading:
         # Places first: nobody should be asked for a column of a file that is for another town.
         ends = self._place(sheet, layout)
         header = self._trips_column(chosen, column)
-        report = Report(sheet.table, _trips(sheet, header), self.network)
+        report = Report(sheet.table, totals.row_trips(sheet, header), self.network)
         for end, role in zip(ends, layout.roles, strict=True):
             report.leave_out_unplaced(end, role)
         if header is not None:
@@ -205,7 +179,9 @@ class Reading:
             table = replace(table, zones=self.places.zones)
         notes = (
             totals.summary(table, report, header, ends),
-            *(*sheet.table.notes, *layout.notes, *self.notes),
+            *sheet.table.notes,
+            *layout.notes,
+            *self.notes,
             *(note for end in ends for note in end.notes),
             *report.notes,
         )
@@ -236,38 +212,21 @@ class Reading:
             candidates = find_candidates(sheets, layout_of)
         except InputError:
             titled = [sheet for sheet in sheets if sheet.title == answers.column]
-            self._show(titled[0] if titled else max(sheets, key=lambda s: len(s.table)), sheets)
+            self.understood.show_sheet(
+                titled[0] if titled else max(sheets, key=lambda s: len(s.table)), sheets
+            )
             raise
         chosen, column = choose_sheet(
             candidates, name, answers.column or answers.roles.get("trips")
         )
-        self._show(chosen.sheet, sheets)
+        self.understood.show_sheet(chosen.sheet, sheets)
         if answers.count_rows and column == chosen.sheet.title:
             column = None
         return chosen, answers.roles.get("trips", column)
 
-    def _show(self, sheet: Sheet, sheets: Sequence[Sheet]) -> None:
-        first = sheet.table.select(range(min(len(sheet.table), _PREVIEW_ROWS)))
-        cells = {header: first.text(header) for header in first.headers}
-        if sheet.shapes is not None:
-            shapes = sheet.shapes[:_PREVIEW_ROWS]
-            cells = {SHAPES: ["" if shape is None else shape.geom_type for shape in shapes]} | cells
-        self.understood.cells = cells
-        self.understood.is_matrix = sheet.matrix is not None
-        if len(sheets) > 1 or sheet.matrix is not None:
-            self.understood.sheet = sheet.title or None
-
-    def _show_ends(self, columns: Sequence[Mapping[str, str]]) -> None:
-        roles: dict[str, str] = {}
-        for role, headers in zip((ORIGIN, DESTINATION), columns, strict=False):
-            # A line is both ends, and is shown as the origin.
-            roles |= {role + axis: h for axis, h in headers.items() if h not in roles.values()}
-        trips = self.understood.roles.get("trips")
-        self.understood.roles = roles if trips is None else roles | {"trips": trips}
-
     def _place(self, sheet: Sheet, layout: Layout) -> list[PlacedEnd]:
         headers = [end.node if self._goes_by_code(sheet, end) else None for end in layout.ends]
-        self._show_ends(
+        self.understood.show_ends(
             [
                 {"": h} if h else end.position_columns
                 for h, end in zip(headers, layout.ends, strict=True)
@@ -278,7 +237,7 @@ class Reading:
             by_code[header] if header else place_end(sheet, end, self.network, self.crs)
             for header, end in zip(headers, layout.ends, strict=True)
         ]
-        self._show_ends([end.columns for end in ends])
+        self.understood.show_ends([end.columns for end in ends])
         for end, role in zip(ends, layout.roles, strict=True):
             check_placed(sheet.table, end, role, self.network, self.places.zones)
         if self.code_columns and not any(end.kind == "zone" for end in ends):
@@ -335,41 +294,9 @@ class Reading:
         if chosen.sheet.matrix is not None and column is None:
             column = CELL
         if chosen.has_lines and column is None:
-            self.notes += _check_desire_lines(chosen)
+            self.notes += check_desire_lines(chosen)
         header, notes = choose_value(table, chosen.choices, column)
         self.notes += notes
         if header is not None:
             self.understood.roles["trips"] = header
         return header
-
-
-def _check_desire_lines(chosen: Candidate) -> list[Note]:
-    """Roads are lines too, so lines are taken for trips only if a column says that they are."""
-    if chosen.names_trips:
-        shapes = chosen.sheet.sample.shapes
-        text = "Only the two ends of each line count. If the lines are roads, they are no demand."
-        bent = shapes is not None and (shapely.get_num_coordinates(shapes) > 2).any()
-        return [Note(text, warning=True)] if bent else []
-    problem = (
-        f"{chosen.sheet.table.where(0)} is a line, and no column is named as trips. A file of "
-        "roads is loaded as a network"
-    )
-    if chosen.choices:
-        raise which_column(
-            f"{problem}; desire lines need their trips", chosen.choices, or_count=True
-        )
-    raise InputError(f"{problem}. For desire lines, count each as one trip {WITH_COUNT_ROWS}.")
-
-
-def _trips(sheet: Sheet, header: str | None) -> Floats:
-    table = sheet.table
-    if header is None:
-        return np.ones(len(table))
-    trips = sheet.matrix.trips if sheet.matrix and header == CELL else table.numbers(header)
-    total = np.nancumsum(np.clip(trips, 0, 2 * MAX_TRIPS))
-    if total[-1] > MAX_TRIPS:
-        raise InputError(
-            f"{table.where(int(np.argmax(total > MAX_TRIPS)))}: {quoted(header)} adds up to more "
-            f"than {MAX_TRIPS:g} trips. Correct it, or choose another column."
-        )
-    return trips

@@ -9,11 +9,28 @@ from otcore._support.text import count, number
 from otcore.demand import TripTable
 from otcore.errors import InputError
 from otcore.network import Note
-from otcore.sources.demand.formats.sheet import SHAPES
+from otcore.sources.demand.formats.sheet import CELL, SHAPES, Sheet
 from otcore.sources.demand.notes import Report
 from otcore.sources.demand.placing.ends import PlacedEnd
 from otcore.sources.demand.placing.pairs import spread_pairs
 from otcore.sources.files.tables import quoted
+
+MAX_TRIPS = 1e15
+
+
+def row_trips(sheet: Sheet, header: str | None) -> Floats:
+    """Return each row's trips: the numbers under `header`, or one each."""
+    table = sheet.table
+    if header is None:
+        return np.ones(len(table))
+    trips = sheet.matrix.trips if sheet.matrix and header == CELL else table.numbers(header)
+    total = np.nancumsum(np.clip(trips, 0, 2 * MAX_TRIPS))
+    if total[-1] > MAX_TRIPS:
+        raise InputError(
+            f"{table.where(int(np.argmax(total > MAX_TRIPS)))}: {quoted(header)} adds up to more "
+            f"than {MAX_TRIPS:g} trips. Correct it, or choose another column."
+        )
+    return trips
 
 
 def trip_table(name: str, ends: Sequence[PlacedEnd], report: Report) -> TripTable:

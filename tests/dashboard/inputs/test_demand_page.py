@@ -1,4 +1,5 @@
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from otcore import delaunay
 from tests.dashboard.tabs import ran, space_of, tab, words
@@ -90,3 +91,21 @@ def test_undo_is_not_overruled_by_the_file_in_the_uploader():
     assert space_of(ran(app.button("undo").click())).scenario.table is None
     ran(app.button("redo").click())
     assert in_use(app) == [(1, None, 5)] and "Read 5 trips" in app.success[0].value
+
+
+def test_trips_that_come_with_a_network_are_used_or_named():
+    def script():
+        import streamlit as st
+
+        from otcore import delaunay
+        from otcore.dashboard import state
+        from otcore.dashboard.inputs.trip_files import use_beside_network
+
+        state.open_network(delaunay(40, 1))
+        for content in (b"nothing\nuseful\n", b"origin,destination,volume\n1,2,5\n"):
+            notes = use_beside_network([("node.csv", b""), ("demand.csv", content)])
+            st.text(notes[0].text)
+
+    app = ran(AppTest.from_function(script, default_timeout=60))
+    assert "on the Demand page" in app.text[0].value and "Read 5 trips" in app.text[1].value
+    assert in_use(app) == [(1, 2, 5)]

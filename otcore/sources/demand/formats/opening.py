@@ -147,7 +147,7 @@ def _tables(data: bytes, file: InputFile, name: str, rows_so_far: int) -> list[T
 
 
 def _not_a_table(file: InputFile) -> str | None:
-    if file.kind in ("osm", "pbf", "graphml") or b"<NUMBER OF LINKS>" in next(file.blocks(), b""):
+    if file.kind in ("osm", "pbf", "graphml") or (file.suffix, file.kind) == (".tntp", "table"):
         return "a road network, not demand"
     if file.kind == "unknown" and file.suffix in (
         ".gpkg",

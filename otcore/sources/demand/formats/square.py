@@ -18,7 +18,7 @@ from otcore.sources.files.tables import Table, header_key, plain_id, quoted
 
 # R puts an X before a header that is a number.
 _PREFIX = re.compile(r"(?i)^(x|to|d|dest|destination|zone|taz)[ _.]*(?=\d)")
-_TOTALS = re.compile(r"(?i)total|totaal|gesamt|\b(sum|summe|suma|somme|all)\b")
+_TOTALS = re.compile(r"(?i)\btota(l|le|les|ls|al)\b|gesamt|^(sum|summe|suma|somme|all)$")
 _YEAR = re.compile(r"(19|20)\d\d")
 _NUMBER = re.compile(r"[-+]?[\d.,]+")
 
