@@ -4,10 +4,10 @@ import streamlit as st
 
 from otcore.dashboard import shell
 from otcore.dashboard.feedback import show_announcements
-from otcore.dashboard.inputs import downloading, opening
+from otcore.dashboard.inputs import downloading, opening, uploading
 
 shell.enter()
-left, right = st.columns([3, 2], gap="large")
+left, right = st.container(key="stack_page").columns([3, 2], gap="large")
 
 with right:
     opening.open_network_notes()
@@ -15,7 +15,7 @@ with right:
 with left:
     show_announcements()
     st.subheader("Open a file or a project")
-    opening.upload()
+    uploading.form()
     st.subheader("Download from OpenStreetMap")
     downloading.form()
     st.subheader("Stored downloads")

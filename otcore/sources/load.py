@@ -182,7 +182,9 @@ def _load_files(
     placer = _placer(reading)
     files = unpack(given, scratch, encoding=reading.encoding)
     named_after = _model_tables(given)[:2] or given
-    title = title or " + ".join(sorted({file.stem for file in named_after})[:3])
+    # TNTP's files are called after their town.
+    stems = {f.stem.rsplit("_", 1)[0] if f.suffix == ".tntp" else f.stem for f in named_after}
+    title = title or " + ".join(sorted(stems)[:3])
     return _finish(_read_files(files, scratch, title, reading, placer), reading, placer)
 
 
@@ -198,12 +200,21 @@ def _read_files(
         if whole or layers:
             text = f"Read the node and edge tables, and not {(whole + layers)[0].name}."
             draft.notes.insert(0, Note(text))
+        for file in files:
+            if file.suffix == ".tntp" and file.stem.lower().endswith("trips"):
+                draft.notes.append(Note(f"{file.name} was not read: load it as the demand."))
         return draft
     whole = whole or [file for file in files if file.kind in _SIMULATORS]
     if whole and len(whole + layers) > 1:
         first, second, *_ = whole + layers
         raise InputError(f"{first.name} and {second.name} are separate networks. Choose one.")
     if whole:
+        changed = reading.roles or reading.speed_unit or (reading.length_unit and not placer.local)
+        if changed and whole[0].kind in _WHOLE_NETWORKS:
+            raise InputError(
+                f"{whole[0].name} has its own columns and units, and only those of tables and "
+                "layers can be changed. Give no roles or units."
+            )
         return _read_whole(whole[0], scratch, reading, placer)
     if layers:
         return _read_layers(files, tables, scratch, title, reading, placer)

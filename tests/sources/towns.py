@@ -137,3 +137,12 @@ def assert_is_town(network, *, names=True):
     np.testing.assert_allclose([r[2] for r in found], [r[2] for r in expected], rtol=1e-4)
     if names:
         assert [road[3] for road in found] == [road[3] for road in expected]
+
+
+def entries(network):
+    """Return the share of each zone's trips that enters at each junction, by their names."""
+    zones = network.zones
+    found = {code: {} for code in zones.codes}
+    for zone, node, share in zip(zones.zone, zones.node, zones.share, strict=True):
+        found[zones.codes[zone]][network.node_ids[node]] = share
+    return found

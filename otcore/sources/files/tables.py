@@ -110,15 +110,20 @@ class Table:
         Case, accents, spaces and punctuation are ignored. Failing that, so is anything in
         brackets: "length" finds "Length (km)", and the caller reads the unit off the result.
         """
-        exact = {header_key(header): header for header in reversed(self.headers)}
-        bare = {_bare_key(header): header for header in reversed(self.headers)}
-        for headers in (exact, bare):
-            for key in map(header_key, synonyms):
-                if key in headers:
-                    return self._only(headers[key])
-        return None
+        header = self.match(*synonyms)
+        return header and self.only(header)
 
-    def _only(self, header: str) -> str:
+    def match(self, *synonyms: str) -> str | None:
+        """Do the same as `find`, for a table that may turn out to be of no use."""
+        keys = list(map(header_key, synonyms))
+        return next((by[key] for by in self._headers_by_key for key in keys if key in by), None)
+
+    @cached_property
+    def _headers_by_key(self) -> list[dict[str, str]]:
+        return [{key(h): h for h in reversed(self.headers)} for key in (header_key, _bare_key)]
+
+    def only(self, header: str) -> str:
+        """Return a header, unless another column with other values has it too."""
         twin = self.columns.get(f"{header} #2")
         if twin is not None and twin != self.columns[header]:
             raise InputError(

@@ -53,7 +53,7 @@ def read_road_layer(layers: Sequence[Layer], title: str, reading: Reading, place
     head = _as_table(attribute_table.head(columns.PREVIEW_ROWS), layer.name)
     reading.on_table(lines.preview(ROAD_ROLES, head))
     known_nodes = list(_known_nodes(others, reading, placer)) if lines.has("from", "to") else []
-    columns.check_chosen(reading.roles, [replace(lines, table=head), *known_nodes])
+    columns.check_roles(reading.roles, [replace(lines, table=head), *known_nodes])
     draft = draft_from_lines(lines, frame.geometry.to_numpy(), known_nodes, reading, placer)
     draft.title = title
     draft.notes[:0] = frame.attrs["notes"]

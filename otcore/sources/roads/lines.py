@@ -190,6 +190,10 @@ def _by_position(sheet: Sheet, shapes: Shapes, reading: Reading) -> Draft:
     if sheet.has("from", "to"):
         text = "The node ids are incomplete or do not fit the lines, so lines join where they meet."
         notes.append(Note(text))
+    if sheet.has("length") and ("length" in sheet.chosen or reading.length_unit):
+        notes.append(
+            Note("Lines that join where they meet are measured: no column of lengths counts.")
+        )
     notes += joined.notes + assumed
     return Draft(roads, None, joined.lonlat, simplify=_is_in_fragments(sheet, roads), notes=notes)
 

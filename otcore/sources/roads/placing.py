@@ -132,11 +132,12 @@ def _systems_near(town: tuple[float, float], xy: Floats, name: str) -> CrsRequir
         with suppress(ProjError), np.errstate(invalid="ignore"):
             middle = Proj(f"EPSG:{system.code}")(x, y, inverse=True)
             if (metres := float(geo.distance(*middle, *town))) < _MAX_METRES_FROM_TOWN:
-                found.append((round(metres / 1000), int(system.code), system.name))
+                unusual = not system.name.startswith("WGS 84")
+                found.append((round(metres / 1000), unusual, int(system.code), system.name))
     where = f"{town[1]:g},{town[0]:g}"
     if not found:
         return CrsRequiredError(f"No known CRS puts {name} near {where}. {_OFFER_LOCAL}")
-    options = (f"EPSG:{code} ({title}), {km} km away" for km, code, title in sorted(found)[:4])
+    options = (f"EPSG:{code} ({title}), {km} km away" for km, _, code, title in sorted(found)[:4])
     return CrsRequiredError(
         f"These put the middle of {name} nearest to {where}: {'; '.join(options)}. "
         "Give one with --crs (in Python, crs=), and check the roads against the basemap."

@@ -160,7 +160,10 @@ class Sheet:
         """Each road's class, in our words where they are known."""
         if not self.has("class"):
             return np.full(len(self), "", dtype=object)
-        return np.array(schemes.translate(self.table, self.roles["class"]), dtype=object)
+        alone = "class" in self.chosen
+        return np.array(
+            schemes.translate(self.table, self.roles["class"], alone=alone), dtype=object
+        )
 
     def preview(self, offered: dict[str, str], head: Table | None = None) -> Preview:
         """Return what a page shows of the sheet. `head` is its start, with every column."""
@@ -178,7 +181,7 @@ def as_roads(sheet: Sheet, chosen: Mapping[str, str]) -> Sheet:
         start, end = (table.find(*headers) for headers in zip(*END_HEADERS, strict=True))
     found = {"from": start, "to": end}
     found |= {
-        role: table.find(*names) for role, names in _ROAD_HEADERS.items() if role not in chosen
+        role: table.match(*names) for role, names in _ROAD_HEADERS.items() if role not in chosen
     }
     if not found.get("modes") and table.find("a_node"):
         found["modes"] = table.find("modes")
@@ -191,7 +194,7 @@ def as_nodes(sheet: Sheet, chosen: Mapping[str, str]) -> Sheet:
     axes = [(table.find(*across), table.find(*up)) for across, up in _AXES]
     x, y = max(axes, key=lambda pair: sum(map(bool, pair)))
     found = {
-        role: table.find(*names) for role, names in _NODE_HEADERS.items() if role not in chosen
+        role: table.match(*names) for role, names in _NODE_HEADERS.items() if role not in chosen
     }
     own = {role: chosen[role] for role in NODE_ROLES if role in chosen}
     return _assign(sheet, found | {"x": x, "y": y}, own)
@@ -210,8 +213,11 @@ def _assign(sheet: Sheet, found: dict[str, str | None], chosen: dict[str, str]) 
     return replace(sheet, roles=roles, chosen=frozenset(chosen))
 
 
-def check_chosen(chosen: Mapping[str, str], used: list[Sheet]) -> None:
-    """Refuse a column that the user named, if none of the sheets in use has it."""
+def check_roles(chosen: Mapping[str, str], used: list[Sheet]) -> None:
+    """Refuse a column that the user named but no sheet in use has, and one that is there twice."""
+    for sheet in used:
+        for role in sheet.roles.keys() - sheet.chosen:
+            sheet.table.only(sheet.roles[role])
     for role, header in chosen.items():
         if header and not any(sheet.has(role) for sheet in used):
             seen = " ".join(f"{s.table.label} has the columns {s.table.listing()}." for s in used)

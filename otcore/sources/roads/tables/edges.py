@@ -42,7 +42,7 @@ def read_edge_tables(
     reading.on_table(edges.preview(ROAD_ROLES))
     if nodes is not None:
         reading.on_table(nodes.preview(NODE_ROLES))
-    columns.check_chosen(reading.roles, [edges] if nodes is None else [edges, nodes])
+    columns.check_roles(reading.roles, [edges] if nodes is None else [edges, nodes])
     if nodes is None and finding.has_lines(edges):
         draft = _from_lines(edges, reading, placer)
     else:

@@ -1,6 +1,7 @@
 """What each scheme of road classes calls OpenStreetMap's, and the one step that translates."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from otcore.sources.files.tables import Table, header_key
@@ -8,7 +9,10 @@ from otcore.sources.roads import attributes
 from otcore.sources.roads.osm.rules import MAIN_ROAD_CLASSES
 
 #: Our classes for lines that nobody walks or drives along.
-NOT_ROADS = ("railway", "waterway", "ferry", "boundary", "utility", "runway", "driveway", "other")
+NOT_ROADS = (
+    *("railway", "waterway", "ferry", "boundary", "runway", "driveway"),
+    *("utility line", "other feature"),
+)
 CONNECTOR = "centroid_connector"
 #: OpenStreetMap's values of `highway`, by whether a car may ever use them.
 FOR_CARS = (
@@ -22,6 +26,9 @@ NOT_FOR_CARS = (
     *("proposed", "planned", "construction", "abandoned", "razed"),
 )
 
+_STREET_TYPES = frozenset(
+    ("st", "street", "ave", "av", "avenue", "dr", "drive", "ln", "lane", "ct", "court", "rd")
+)
 #: Stands for the column that has the role "class".
 _CLASS = ""
 
@@ -73,8 +80,8 @@ TIGER = Scheme(
         "waterway": r"h[1-3]\d{3}",
         "ferry": "l4165",
         "boundary": r"p000\d|l41[14]0",
-        "utility": "l40[12]0",
-        "other": r"[ckl][1-4]\d{3}",
+        "utility line": "l40[12]0",
+        "other feature": r"[ckl][1-4]\d{3}",
     },
     headers=("mtfcc",),
     marks=("mtfcc",),
@@ -120,16 +127,18 @@ SCHEME_HEADERS = tuple(
 )
 
 
-def translate(table: Table, header: str) -> list[str]:
-    """Return each row's class in our words, or as the column `header` has it if none fits."""
-    own = attributes.parse_each(table.text(header), attributes.parse_class)
-    classes = own
+def translate(table: Table, header: str, *, alone: bool = False) -> list[str]:
+    """Return each row's class in our words, or as the column `header` has it if none fits.
+
+    The schemes' own columns count as well, unless that one is to count `alone`.
+    """
+    classes = own = attributes.parse_each(table.text(header), attributes.parse_class)
     # Backwards, so that an earlier scheme or column overwrites what a later one says.
     for scheme in reversed(SCHEMES):
-        for name in reversed(scheme.headers):
-            if name == _CLASS:
+        for name in [_CLASS] if alone else reversed(scheme.headers):
+            if name == _CLASS and not are_street_types(own):
                 values = own
-            elif found := table.find(name):
+            elif name != _CLASS and (found := table.find(name)):
                 values = table.text(found)
             else:
                 continue
@@ -137,6 +146,11 @@ def translate(table: Table, header: str) -> list[str]:
             if any(ours.values()):
                 classes = [ours[value] or old for value, old in zip(values, classes, strict=True)]
     return classes
+
+
+def are_street_types(classes: Iterable[str]) -> bool:
+    """Say whether "classes" are the last words of names, where a Trail or a Path is a road."""
+    return len(_STREET_TYPES.intersection(classes)) > 1
 
 
 def publisher_credit(table: Table) -> str:

@@ -32,6 +32,7 @@ def roads_for(links: Sheet, mode: str) -> tuple[Bools, list[Note]]:
     by_uses = open_by_uses(links, mode)
     kinds = pd.Series(links.classes)
     by_class = kinds.map({kind: _class_serves(kind, mode) for kind in set(kinds)})
+    by_class |= schemes.are_street_types(set(kinds))
     closed = ~by_uses.fillna(True).to_numpy(bool)
     unfit = (by_uses.isna() & ~by_class).to_numpy(bool)
     if closed.all():

@@ -1,0 +1,201 @@
+"""Uploading a network, and correcting how it was read."""
+
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from otcore.choices import PROJECT_EXTENSION
+from otcore.dashboard import state
+from otcore.dashboard.feedback import plain
+from otcore.dashboard.inputs import opening
+from otcore.dashboard.inputs.preview import column_roles
+from otcore.dashboard.widgets import bound
+from otcore.dashboard.work import keeping
+from otcore.errors import CrsRequiredError, InputError
+from otcore.network import Network
+from otcore.project import read_project
+from otcore.sources.load import load_upload
+from otcore.sources.roads.reading import LENGTH_UNITS, SPEED_UNITS, Preview, Reading
+
+_KEY = "network_upload"
+_FROM_FILE = "Auto"
+
+
+@dataclass
+class _Upload:
+    """The last files, which are kept for as long as there may be something to correct.
+
+    Attributes
+    ----------
+    files
+        Each file's name and content, by the uploader's id for it.
+    in_uploader
+        The ids of all that the uploader held, files that failed earlier included.
+    reading, tried
+        How the files are to be read, and how they last were.
+    opened
+        The fingerprint of the network that they last gave.
+    """
+
+    files: dict[str, tuple[str, bytes]]
+    in_uploader: list[str]
+    reading: Reading = field(default_factory=Reading)
+    tried: Reading | None = None
+    previews: dict[str, Preview] = field(default_factory=dict)
+    error: InputError | None = None
+    opened: str | None = None
+
+    def answer(self, name: str, value: str) -> None:
+        """Change one of the ways to read the files. No value leaves it to the reader."""
+        change: dict[str, Any] = {name: value.strip() or None}
+        self.reading = replace(self.reading, **change)
+
+    def correct(self, preview: Preview, roles: dict[str, str]) -> None:
+        """Take a table's roles from the user. One that they took away is not guessed again."""
+        changed = {role for role, _ in set(roles.items()) ^ set(preview.roles.items())}
+        chosen = {**self.reading.roles, **{role: roles.get(role, "") for role in changed}}
+        self.reading = replace(self.reading, roles=chosen)
+
+
+def form() -> None:
+    """Take files, open them at once, and then offer what can be corrected."""
+    upload: _Upload | None = st.session_state.get(_KEY)
+    if upload is not None:  # Streamlit forgets a widget's value on another page
+        st.session_state.setdefault("upload_mode", upload.reading.mode)
+        st.session_state.setdefault("upload_main", upload.reading.main_roads)
+    mode, main_roads = opening.road_options("upload")
+    given = st.file_uploader(
+        "A network file, a node table with its edge table, or a saved project",
+        accept_multiple_files=True,
+        key="network_files",
+    )
+    st.caption(
+        "OpenStreetMap (.osm, .osm.pbf), GraphML, GeoPackage, GeoJSON, GeoParquet, zipped "
+        f"Shapefile, MATSim, SUMO, tables (.csv, .xlsx, GMNS, TNTP) or {PROJECT_EXTENSION}. No "
+        "upload stays on disk. The server's memory keeps its network for "
+        f"{keeping.HOURS} hours, for whoever has this tab's address."
+    )
+    earlier = upload
+    ids = [file.file_id for file in given]
+    if given and (upload is None or ids != upload.in_uploader):
+        upload = _Upload({file.file_id: (file.name, file.getvalue()) for file in given}, ids)
+    elif not given and upload is not None and upload.opened != state.network().fingerprint:
+        upload = None
+    st.session_state[_KEY] = upload
+    if upload is None:
+        return
+    upload.reading = replace(upload.reading, mode=mode, main_roads=main_roads)
+    # What came of a reading is kept, so that a large file is read again only after a change.
+    if upload.reading != upload.tried:
+        _read(upload)
+        if earlier is not None and earlier is not upload:
+            _read_the_added_files(upload, earlier)
+    _corrections(upload, removable=len(given) > 1)
+
+
+def _read(upload: _Upload) -> None:
+    """Open the files' network, and go on to its map unless there is more to settle here.
+
+    Either way the page starts again, so this returns only if the files fail.
+    """
+    before, previews = upload.tried, dict[str, Preview]()
+    reading = replace(upload.reading, on_table=lambda shown: previews.update({shown.label: shown}))
+    try:
+        with st.spinner("Reading the file", show_time=True):
+            network = _open(list(upload.files.values()), reading)
+    except InputError as error:
+        upload.tried, upload.error = upload.reading, error.with_traceback(None)
+        upload.previews = previews
+        return
+    state.open_network(network)
+    if upload.opened is not None and upload.opened != network.fingerprint:
+        _forget_untouched(upload.opened)
+    upload.tried, upload.error, upload.previews = upload.reading, None, previews
+    upload.opened = network.fingerprint
+    offers = [note for note in network.notes if opening.offers_a_setting(note.text)]
+    is_project = any(map(_is_project, upload.files.values()))
+    if is_project or not (previews or offers):
+        st.session_state[_KEY] = None
+    # A new coordinate system is best judged on the map, and any other correction here.
+    correcting = before is not None and before.crs == reading.crs
+    doubtful = network.lonlat is None or any(note.warning for note in offers)
+    if st.session_state[_KEY] is None or not (correcting or doubtful):
+        opening.show_on_map(network)
+    st.rerun()
+
+
+def _is_project(file: tuple[str, bytes]) -> bool:
+    return file[0].lower().endswith(PROJECT_EXTENSION)
+
+
+def _open(files: list[tuple[str, bytes]], reading: Reading) -> Network:
+    if not any(map(_is_project, files)):
+        return load_upload(files, **vars(reading))
+    if len(files) > 1:
+        raise InputError("A project opens on its own. Remove the other files.")
+    [(name, content)] = files
+    project = read_project(content, name)
+    opening.open_project(project)
+    return project.network
+
+
+def _read_the_added_files(upload: _Upload, earlier: _Upload) -> None:
+    """Try the new files alone: one that is still in the uploader must not block the next."""
+    added = {key: file for key, file in upload.files.items() if key not in earlier.in_uploader}
+    if 0 < len(added) < len(upload.files) and not isinstance(upload.error, CrsRequiredError):
+        alone = _Upload(added, upload.in_uploader, upload.reading)
+        st.session_state[_KEY] = alone
+        _read(alone)  # which does not return if they open
+        st.session_state[_KEY] = upload
+
+
+def _forget_untouched(fingerprint: str) -> None:
+    """Drop an earlier reading, or a few corrections would push other networks out of the tab."""
+    space = state.workspaces().get(fingerprint)
+    if space is not None and not (space.pins or space.history.past or space.history.future):
+        del state.workspaces()[fingerprint]
+
+
+def _corrections(upload: _Upload, *, removable: bool) -> None:
+    asks_crs = isinstance(upload.error, CrsRequiredError)
+    if upload.error is not None:
+        remove = " The × beside a file removes it." if removable and not asks_crs else ""
+        text = opening.in_page_words(f"{upload.error}{remove}", "below")
+        st.error(plain(text), icon=":material/error:")
+        if not (upload.previews or asks_crs or upload.reading.crs or upload.reading.encoding):
+            return
+    else:
+        st.success("The network is open. You can correct how it was read.", icon=":material/check:")
+    _settings(upload)
+    for label, preview in upload.previews.items():
+        with st.expander(plain(f"Columns of {label}"), expanded=not asks_crs):
+            store = partial(upload.correct, preview)
+            column_roles(
+                preview.cells, preview.roles, preview.offered, key=f"role_{label}", store=store
+            )
+
+
+def _settings(upload: _Upload) -> None:
+    def answering(name: str) -> dict[str, Any]:
+        value = getattr(upload.reading, name) or ""
+        return bound(f"upload_{name}", value, partial(upload.answer, name))
+
+    lengths = {"": _FROM_FILE, **LENGTH_UNITS}
+    speeds = {"": _FROM_FILE} | {unit: unit for unit in SPEED_UNITS}
+    crs, length, speed, encoding = st.columns([3, 2, 2, 2])
+    crs.text_input(
+        "Coordinate system",
+        placeholder="EPSG:32619, or local",
+        help="An EPSG code; local, for a plane with no basemap; or the town's latitude and "
+        "longitude, such as 41.88,-87.63, to list the systems that fit.",
+        **answering("crs"),
+    )
+    length.selectbox(
+        "Length unit", list(lengths), format_func=lengths.__getitem__, **answering("length_unit")
+    )
+    speed.selectbox(
+        "Speed unit", list(speeds), format_func=speeds.__getitem__, **answering("speed_unit")
+    )
+    encoding.text_input("Encoding", placeholder="Such as cp1250", **answering("encoding"))

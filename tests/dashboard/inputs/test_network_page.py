@@ -1,0 +1,46 @@
+from pathlib import Path
+
+from tests.dashboard.tabs import ran, space_of, tab, words
+
+CASES = Path(__file__).parents[2] / "cases"
+NODES = "NR,A,B\n1,9.0,48.0\n2,9.01,48.0\n3,9.01,48.01\n"
+ROADS = "from,to,BEZ\n1,2,Low Road\n2,3,High Road\n"
+
+
+def upload(files):
+    app = ran(tab().switch_page("pages/network.py"))
+    contents = [(name, text.encode(), "text/csv") for name, text in files.items()]
+    return ran(app.file_uploader("network_files").set_value(contents))
+
+
+def case(name):
+    return {path.name: path.read_text() for path in (CASES / name).iterdir()}
+
+
+def test_a_plane_is_offered_in_the_page_s_own_words_and_replaces_the_first_reading():
+    app = upload(case("local-coordinates-unit-square"))
+    assert "type local under “Coordinate system”" in words(app) and "--crs" not in words(app)
+    ran(app.text_input("upload_crs").set_value("local"))
+    assert space_of(app).network.unit == "map units"
+    assert len(app.session_state["workspaces"]) == 2
+
+
+def test_a_refusal_keeps_the_open_network_until_its_question_is_answered():
+    app = upload(case("local-coordinates-metres"))
+    assert "“Coordinate system” below" in words(app) and space_of(app).network.n_nodes == 40
+    ran(app.text_input("upload_crs").set_value("EPSG:0"))
+    assert "not a coordinate reference system" in words(app)
+    ran(app.text_input("upload_crs").set_value("local"))
+    assert space_of(app).network.n_nodes == 9
+
+
+def test_columns_are_shown_with_their_roles_and_can_be_corrected():
+    app = upload({"nodes.csv": NODES, "roads.csv": ROADS})
+    assert "which is x" in words(app) and "9.0 · 9.01 · 9.01" in words(app)
+    ran(app.selectbox("role_nodes.csv_A").set_value("x"))
+    assert space_of(app).network.lonlat[0].tolist() == [9, 48]
+    assert app.selectbox("role_nodes.csv_NR").value == "id"
+    ran(app.selectbox("role_roads.csv_BEZ").set_value("name"))
+    assert space_of(app).network.names == ("Low Road", "High Road")
+    ran(app.selectbox("role_roads.csv_BEZ").set_value(""))
+    assert space_of(app).network.names == ("", "")
