@@ -57,6 +57,11 @@ def map_extent(
     if radius is None:
         return seen_by(camera, result.network)
     radius = positive(radius, "The radius in metres")
+    if result.network.map_units:
+        raise InputError(
+            "This network's lengths are in no known unit, so a radius in metres means nothing. "
+            "Leave the radius out."
+        )
     whole = seen_by(None, result.network)
     if radius > np.hypot(*whole.size):
         return whole

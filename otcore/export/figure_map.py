@@ -129,8 +129,10 @@ def draw_panel(
     else:
         size = box.width, box.height
         sheet.add(Rectangle((box.left, box.top), *size, fill=False, ec=sheet.rule, lw=0.5))
-    _scale_bar(sheet, box, placement.points_per_metre)
-    _north_arrow(sheet, box.right - 4, box.bottom + 6)
+    if not network.map_units:
+        _scale_bar(sheet, box, placement.points_per_metre)
+    if not network.synthetic:
+        _north_arrow(sheet, box.right - 4, box.bottom + 6)
 
 
 def _is_marker(layer: Strokes | Dots) -> bool:

@@ -17,7 +17,7 @@ from otcore.network import Network
 from otcore.roads import road_label
 
 _PIXELS = String("pixels")
-_LINES = {"type": "LineLayer", "width_units": _PIXELS}
+_TRIANGLES = {"type": "SolidPolygonLayer", "material": False}
 _PATHS = {"type": "PathLayer", "width_units": _PIXELS, "cap_rounded": True, "joint_rounded": True}
 _DISCS = {
     "type": "ScatterplotLayer",
@@ -31,9 +31,9 @@ _NOTEBOOK_SIZE = (700, 500)
 @cache
 def layer_kinds() -> dict[str, dict[str, Any]]:
     """Return the layers, as pydeck describes them, that the map's script fills with data."""
-    kinds = {"lines": _LINES, "paths": _PATHS, "discs": _DISCS}
+    kinds = {"triangles": _TRIANGLES, "paths": _PATHS, "discs": _DISCS}
     return {
-        name: json.loads(pydeck.Layer(id=name, **settings).to_json())
+        name: json.loads(pydeck.Layer(id=name, position_format=String("XY"), **settings).to_json())
         for name, settings in kinds.items()
     }
 

@@ -87,7 +87,12 @@ def _figure(shown: Comparison, options: dict[str, Any]) -> None:
         with st.container(horizontal=True):
             title = st.text_input("Title", placeholder="Automatic", max_chars=200).strip() or None
             kilometres = st.number_input(
-                "Km around the hub", 0.1, value=None, step=0.5, placeholder="As on the map"
+                "Km around the hub",
+                0.1,
+                value=None,
+                step=0.5,
+                placeholder="As on the map",
+                disabled=shown.network.map_units,
             )
         with st.container(horizontal=True):
             chosen = [kind for kind in ("png", "svg", "pdf") if st.form_submit_button(kind.upper())]

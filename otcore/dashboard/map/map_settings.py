@@ -24,12 +24,16 @@ def menu(picture: Picture) -> None:
         return
     display = map_view.display()
     with popover, st.container(width=400):
-        st.radio("Basemap", horizontal=True, **shown("basemap", BASEMAPS))
+        on_earth = not state.network().synthetic
+        label = "Basemap" if on_earth else "Ground"
+        st.radio(label, horizontal=True, **shown("basemap", BASEMAPS))
         frame = shown("frame", choices.FRAMES) | bound("frame", display.frame, _set_frame)
         st.radio("Show", horizontal=True, **frame)
         set_labels = partial(setattr, display, "labels")
         st.toggle("Street names", **bound("labels", display.labels, set_labels))
         _scale(picture)
+        if not on_earth:
+            return
         with st.expander("Districts or sites from a GIS file"):
             _overlay()
         with st.expander("Your own basemap"):

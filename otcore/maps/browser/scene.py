@@ -32,6 +32,7 @@ def shapes_packet(network: Network) -> bytes:
             "junctionNames": junction_labels(network),
             "labels": _labels(street_labels(network)),
             "credit": network.credit,
+            "toScale": not network.map_units,
         }
         _shapes[network] = compressed(content)
     return _shapes[network]

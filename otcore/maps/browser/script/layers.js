@@ -1,9 +1,13 @@
 // A picture's layers as deck.gl layers, with only the roads and the detail that can be seen.
 //
-// Without a graphics card, each instance costs time, and a rounded path's far more than a plain
-// segment's. So only the roads that are wide enough to show their joints become paths.
+// Without a graphics card, each instance of a line, a path's vertex or a disc costs some 35 µs,
+// which is seconds for a city. Triangles cost a small part of that. So the many hairlines and dots
+// are cut into triangles here, for the present zoom, and only the few wide roads become paths.
 
+const BEND_PIXELS = 0.4; // bends smaller than this are left out
 const WIDEST_PLAIN_LINE = 2;
+const MOST_ROUND_DISCS = 200;
+const DOT_CORNERS = 10;
 
 // Puts a layer's members in drawing order, which is that of their styles.
 function inDrawingOrder(layer) {
@@ -17,20 +21,26 @@ function inDrawingOrder(layer) {
   return { ...layer, members: sorted(members), styles: sorted(layer.styles), tips: sorted(layer.tips) };
 }
 
-// Collects the size and colour of each instance.
-class Styles {
+// The position, size and colour of up to `most` vertices of a layer.
+class Vertices {
   constructor(layer, most) {
     this.layer = layer;
     this.count = 0;
+    this.positions = new Float32Array(2 * most);
     this.sizes = new Float32Array(most);
     this.colours = new Uint8Array(4 * most).fill(255);
   }
 
-  add(row) {
-    const style = this.layer.styles[row];
-    this.sizes[this.count] = this.layer.sizes[style];
-    for (let k = 0; k < 3; k++) this.colours[4 * this.count + k] = this.layer.colours[3 * style + k];
-    this.count++;
+  add(x, y, style) {
+    const k = this.count++;
+    this.positions[2 * k] = x;
+    this.positions[2 * k + 1] = y;
+    this.sizes[k] = this.layer.sizes[style];
+    for (let channel = 0; channel < 3; channel++) this.colours[4 * k + channel] = this.layer.colours[3 * style + channel];
+  }
+
+  get position() {
+    return { value: this.positions.subarray(0, 2 * this.count), size: 2 };
   }
 
   get size() {
@@ -42,89 +52,107 @@ class Styles {
   }
 }
 
-const positionsOf = (numbers) => ({ value: new Float32Array(numbers), size: 2 });
-
-function deckLayer(kind, id, data, more = {}) {
+function deckLayer(kind, id, data, more) {
   const { "@@type": type, ...settings } = SETTINGS.layerKinds[kind];
-  return data.length ? new deck[type]({ ...settings, id, data, ...more }) : null;
+  return new deck[type]({ ...settings, id, data, ...more });
 }
 
-// The numbers of the points that a road keeps at this detail.
-function keptPoints(roads, road, detail) {
-  const kept = [];
-  if (!roads.meets(road, detail.box)) return kept;
-  for (let k = roads.offsets[road]; k < roads.offsets[road + 1]; k++) {
-    if (roads.ranks[k] > detail.tolerance) kept.push(k);
+// Convex shapes of so many `corners` each, as one polygon that brings its own triangles.
+function triangles(id, vertices, corners) {
+  if (!vertices.count) return null;
+  const indices = new Uint32Array((vertices.count / corners) * (corners - 2) * 3);
+  for (let first = 0, k = 0; first < vertices.count; first += corners) {
+    for (let corner = 2; corner < corners; corner++) {
+      indices[k++] = first;
+      indices[k++] = first + corner - 1;
+      indices[k++] = first + corner;
+    }
   }
-  return kept;
+  const attributes = { indices, getPolygon: vertices.position, getFillColor: vertices.colour };
+  return deckLayer("triangles", id, { length: 1, startIndices: [0, vertices.count], attributes }, { _normalize: false });
 }
 
-function mostPoints(roads, layer, first, end) {
-  const members = layer.members.subarray(first, end);
-  return members.reduce((sum, road) => sum + roads.offsets[road + 1] - roads.offsets[road], 0);
+// Calls `visit` with the style of each road in sight, and the points that it keeps at this detail.
+function eachRoad(roads, layer, [first, end], detail, visit) {
+  const tolerance = BEND_PIXELS / detail.scale;
+  for (let row = first; row < end; row++) {
+    const road = layer.members[row];
+    if (!roads.meets(road, detail.box)) continue;
+    const kept = [];
+    for (let k = roads.offsets[road]; k < roads.offsets[road + 1]; k++) {
+      if (roads.ranks[k] > tolerance) kept.push(k);
+    }
+    visit(layer.styles[row], kept);
+  }
 }
 
-function lines(id, roads, layer, first, end, detail) {
-  const styles = new Styles(layer, mostPoints(roads, layer, first, end));
+function countPoints(roads, layer, rows, detail) {
+  let count = 0;
+  eachRoad(roads, layer, rows, detail, (_, kept) => (count += kept.length));
+  return count;
+}
+
+function hairlines(id, roads, layer, rows, detail) {
+  const vertices = new Vertices(layer, 4 * countPoints(roads, layer, rows, detail));
   const { points } = roads;
-  const [sources, targets] = [[], []];
-  for (let row = first; row < end; row++) {
-    const kept = keptPoints(roads, layer.members[row], detail);
+  eachRoad(roads, layer, rows, detail, (style, kept) => {
     for (let k = 1; k < kept.length; k++) {
-      sources.push(points[2 * kept[k - 1]], points[2 * kept[k - 1] + 1]);
-      targets.push(points[2 * kept[k]], points[2 * kept[k] + 1]);
-      styles.add(row);
+      const [a, b] = [2 * kept[k - 1], 2 * kept[k]];
+      const east = points[b] - points[a];
+      const south = points[b + 1] - points[a + 1];
+      const half = layer.sizes[style] / 2 / detail.scale / (Math.sqrt(east * east + south * south) || 1);
+      vertices.add(points[a] - south * half, points[a + 1] + east * half, style);
+      vertices.add(points[a] + south * half, points[a + 1] - east * half, style);
+      vertices.add(points[b] + south * half, points[b + 1] - east * half, style);
+      vertices.add(points[b] - south * half, points[b + 1] + east * half, style);
     }
-  }
-  const attributes = {
-    getSourcePosition: positionsOf(sources),
-    getTargetPosition: positionsOf(targets),
-    getWidth: styles.size,
-    getColor: styles.colour,
-  };
-  return deckLayer("lines", id, { length: styles.count, attributes });
-}
-
-function paths(id, roads, layer, first, end, detail) {
-  const styles = new Styles(layer, mostPoints(roads, layer, first, end));
-  const [vertices, startIndices] = [[], []];
-  for (let row = first; row < end; row++) {
-    const kept = keptPoints(roads, layer.members[row], detail);
-    if (kept.length) startIndices.push(styles.count);
-    for (const k of kept) {
-      vertices.push(roads.points[2 * k], roads.points[2 * k + 1]);
-      styles.add(row);
-    }
-  }
-  const attributes = { getPath: positionsOf(vertices), getWidth: styles.size, getColor: styles.colour };
-  const data = { length: startIndices.length, startIndices, attributes };
-  return deckLayer("paths", id, data, { _pathType: "open", positionFormat: "XY" });
-}
-
-function discs(id, roads, layer, detail, ground) {
-  const styles = new Styles(layer, layer.members.length);
-  const [west, north, east, south] = detail.box;
-  const centres = [];
-  layer.members.forEach((node, row) => {
-    const [x, y] = roads.junction(node);
-    if (x < west || x > east || y < north || y > south) return;
-    centres.push(x, y);
-    styles.add(row);
   });
-  const attributes = { getPosition: positionsOf(centres), getRadius: styles.size, getFillColor: styles.colour };
-  const ring = { stroked: layer.ringed, getLineColor: ground };
-  return deckLayer("discs", id, { length: styles.count, attributes }, ring);
+  return triangles(id, vertices, 4);
 }
 
-// `detail` has the `box` outside which nothing is drawn, and the `tolerance` for bends.
+function paths(id, roads, layer, rows, detail) {
+  const vertices = new Vertices(layer, countPoints(roads, layer, rows, detail));
+  const startIndices = [];
+  eachRoad(roads, layer, rows, detail, (style, kept) => {
+    startIndices.push(vertices.count);
+    for (const k of kept) vertices.add(roads.points[2 * k], roads.points[2 * k + 1], style);
+  });
+  if (!vertices.count) return null;
+  const attributes = { getPath: vertices.position, getWidth: vertices.size, getColor: vertices.colour };
+  return deckLayer("paths", id, { length: startIndices.length, startIndices, attributes }, { _pathType: "open" });
+}
+
+function dots(id, roads, layer, detail, ground) {
+  const [west, north, east, south] = detail.box;
+  const inSight = Array.from(layer.members, (node, row) => [...roads.junction(node), layer.styles[row]]).filter(
+    ([x, y]) => x >= west && x <= east && y >= north && y <= south,
+  );
+  if (layer.ringed || inSight.length <= MOST_ROUND_DISCS) {
+    const vertices = new Vertices(layer, inSight.length);
+    inSight.forEach((dot) => vertices.add(...dot));
+    const attributes = { getPosition: vertices.position, getRadius: vertices.size, getFillColor: vertices.colour };
+    const ring = { stroked: layer.ringed, getLineColor: ground };
+    return inSight.length ? deckLayer("discs", `${id} discs`, { length: vertices.count, attributes }, ring) : null;
+  }
+  const vertices = new Vertices(layer, DOT_CORNERS * inSight.length);
+  const angles = Array.from({ length: DOT_CORNERS }, (_, corner) => (2 * Math.PI * corner) / DOT_CORNERS);
+  const [cos, sin] = [angles.map(Math.cos), angles.map(Math.sin)];
+  for (const [x, y, style] of inSight) {
+    const radius = layer.sizes[style] / detail.scale;
+    for (let k = 0; k < DOT_CORNERS; k++) vertices.add(x + radius * cos[k], y + radius * sin[k], style);
+  }
+  return triangles(`${id} dots`, vertices, DOT_CORNERS);
+}
+
+// `detail` has the `box` outside which nothing is drawn, and the `scale` in pixels for each unit.
 function deckLayers(id, roads, layer, detail, ground) {
-  if (layer.dots) return [discs(`${id} discs`, roads, layer, detail, ground)];
+  if (layer.dots) return [dots(id, roads, layer, detail, ground)];
   const isWide = (style) => layer.sizes[style] > WIDEST_PLAIN_LINE;
   const first = Math.max(layer.styles.findIndex(isWide), 0);
   const end = layer.styles.findLastIndex(isWide) + 1;
   return [
-    lines(`${id} under`, roads, layer, 0, first, detail),
-    paths(`${id} paths`, roads, layer, first, end, detail),
-    lines(`${id} over`, roads, layer, end, layer.members.length, detail),
+    hairlines(`${id} under`, roads, layer, [0, first], detail),
+    paths(`${id} paths`, roads, layer, [first, end], detail),
+    hairlines(`${id} over`, roads, layer, [end, layer.members.length], detail),
   ];
 }

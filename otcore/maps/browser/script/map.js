@@ -1,7 +1,7 @@
 // The map: one or two panels under one camera, with their legend.
 
-const BEND_PIXELS = 0.4; // bends smaller than this are left out
 const OVERDRAW = 0.4; // the share of a panel's size that is drawn beyond each of its edges
+const ZOOM_SLACK = 0.6; // how far a zoom under way may stretch the hairlines
 const AT_REST = 150; // milliseconds without movement, after which the detail is renewed
 const STACKED_UNDER = 520; // pixels of width, under which two panels stand one above the other
 const CONTROLLER = { doubleClickZoom: false, doubleClickDragZoom: false, scrollZoom: { speed: 0.006 } };
@@ -175,6 +175,7 @@ class TrafficMap {
     const [pixels, words] = scaleBar(place.latitude, place.zoom, Math.min(120, place.width / 3));
     this.bar.style.width = `${(100 * pixels) / this.stage.clientWidth}cqw`;
     this.distance.textContent = words;
+    this.bar.parentElement.hidden = !this.roads.toScale;
     this.root.style.setProperty("--shape", this.stage.clientWidth / this.stage.clientHeight);
     this.refreshPointer();
     this.drawNotes();
@@ -184,8 +185,9 @@ class TrafficMap {
 
   move(camera) {
     this.moved = true;
-    this.root.dataset.state = "moving";
     this.look(camera);
+    this.renew(ZOOM_SLACK);
+    this.root.dataset.state = "moving";
   }
 
   reset() {
@@ -206,19 +208,20 @@ class TrafficMap {
     if (this.root.dataset.state === "moving") this.root.dataset.state = "drawn";
   }
 
-  // Builds the layers again, unless those at hand cover the view at the right detail.
-  renew() {
+  // Builds the layers again, unless those at hand cover the view and were made for a zoom
+  // within `slack` of this one.
+  renew(slack = 0.01) {
     const { x, y, zoom } = this.camera;
     const { width, height } = this.boxes[0];
     const around = (share) => {
       const [across, down] = [(share * width + 16) / 2 ** zoom, (share * height + 16) / 2 ** zoom];
       return [x - across, y - down, x + across, y + down];
     };
-    const tolerance = BEND_PIXELS / 2 ** (Math.round(2 * zoom) / 2);
+    const scale = 2 ** zoom;
     const [seen, drawn] = [around(0.5), this.detail?.box];
     const covered = drawn && drawn[0] <= seen[0] && drawn[1] <= seen[1] && drawn[2] >= seen[2] && drawn[3] >= seen[3];
-    if (covered && tolerance === this.detail.tolerance) return;
-    this.detail = { tolerance, box: around(0.5 + OVERDRAW) };
+    if (covered && Math.abs(Math.log2(scale / this.detail.scale)) <= slack) return;
+    this.detail = { scale, box: around(0.5 + OVERDRAW) };
     const layers = this.picture.panels.flatMap((panel, side) =>
       panel.layers.flatMap((layer, k) => deckLayers(`panel ${side} ${k}`, this.roads, layer, this.detail, this.picture.ground)),
     );
@@ -234,7 +237,7 @@ class TrafficMap {
     const ratio = this.sharpness ?? devicePixelRatio;
     this.notes.width = this.stage.clientWidth * ratio;
     this.notes.height = this.stage.clientHeight * ratio;
-    const pen = this.notes.getContext("2d");
+    const pen = this.notes.getContext("2d", { willReadFrequently: true }); // keeps it off a software GPU
     pen.scale(ratio, ratio);
     for (const [side, box] of this.boxes.entries()) {
       const notes = new Notes(pen, box, this.camera, this.picture);
