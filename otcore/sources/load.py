@@ -122,7 +122,10 @@ def load_network(
     with scratch_folder() as scratch:
         files = list(dict.fromkeys(file for path in paths for file in local_files(path)))
         folder = paths[0].resolve().name if paths and paths[0].is_dir() else None
-        return _load_files(files, scratch, folder, reading)
+        network = _load_files(files, scratch, folder, reading)
+    trips = [file.name for file in files if file.name.lower().endswith("trips.tntp")]
+    hints = (Note(f"{name} holds trips, not roads: --demand loads those.") for name in trips)
+    return replace(network, notes=(*network.notes, *hints))
 
 
 def load_upload(files: Sequence[tuple[str, bytes]], **options: Any) -> Network:
@@ -200,9 +203,6 @@ def _read_files(
         if whole or layers:
             text = f"Read the node and edge tables, and not {(whole + layers)[0].name}."
             draft.notes.insert(0, Note(text))
-        for file in files:
-            if file.suffix == ".tntp" and file.stem.lower().endswith("trips"):
-                draft.notes.append(Note(f"{file.name} was not read: load it as the demand."))
         return draft
     whole = whole or [file for file in files if file.kind in _SIMULATORS]
     if whole and len(whole + layers) > 1:
@@ -272,7 +272,9 @@ def _read_whole(
     if file.kind in _SIMULATORS:
         from otcore.sources.roads.tables.simulators import read_simulator
 
-        return _read_tables([], read_simulator(file, reading.mode), file.stem, reading, placer)
+        sheets, title = read_simulator(file, reading.mode), file.stem.removesuffix(".net")
+        draft = _read_tables([], sheets, title, reading, placer)
+        return replace(draft, by_lane=file.kind == "sumo")
     from otcore.sources.roads.osm import pbf, text, ways
 
     wanted = partial(is_road, mode=reading.mode, main_roads=reading.main_roads)

@@ -8,8 +8,8 @@ import streamlit as st
 
 from otcore.choices import PROJECT_EXTENSION
 from otcore.dashboard import state
-from otcore.dashboard.feedback import plain
-from otcore.dashboard.inputs import opening
+from otcore.dashboard.feedback import announce, plain
+from otcore.dashboard.inputs import opening, trip_files
 from otcore.dashboard.inputs.preview import column_roles
 from otcore.dashboard.widgets import bound
 from otcore.dashboard.work import keeping
@@ -109,7 +109,11 @@ def _read(upload: _Upload) -> None:
         upload.tried, upload.error = upload.reading, error.with_traceback(None)
         upload.previews = previews
         return
+    is_new = network.fingerprint not in state.workspaces()
     state.open_network(network)
+    if is_new:
+        announce(*trip_files.use_beside_network(list(upload.files.values())))
+        state.workspace().forget_steps()
     if upload.opened is not None and upload.opened != network.fingerprint:
         _forget_untouched(upload.opened)
     upload.tried, upload.error, upload.previews = upload.reading, None, previews

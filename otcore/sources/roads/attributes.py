@@ -7,6 +7,7 @@ fewest lanes and the lowest speed. None of these depends on how a source cut the
 import ast
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -34,7 +35,8 @@ _SPEED_UNITS = {"": 1.0, "mph": KMH_PER_MPH, "knots": 1.852}
 
 def parse_name(value: Any) -> str:
     """Return a street name, or "" for none."""
-    return min(_items(value), default="")
+    # macOS and some databases store an accent apart from its letter, and nobody types it so.
+    return unicodedata.normalize("NFC", min(_items(value), default=""))
 
 
 def parse_class(value: Any) -> str:

@@ -131,7 +131,7 @@ def _contract_zero_lengths(draft: Draft) -> None:
 
 def _merge(draft: Draft) -> None:
     before = len(draft.roads)
-    draft.roads = merge_directions(draft.roads)
+    draft.roads = merge_directions(draft.roads, by_lane=draft.by_lane)
     if merged := before - len(draft.roads):
         text = f"Merged {count(merged, 'edge')} with the opposite direction or a duplicate."
         draft.notes.append(Note(text))

@@ -33,6 +33,8 @@ class Draft:
     entries
         Where zones' trips enter: a "code", a "node" id and a "weight" in each row. A zone
         with no way in has one row, whose node is "".
+    by_lane
+        Whether each direction of a road is known to be drawn along its own lanes.
     plane, map_units
         As in `Network`.
     """
@@ -45,6 +47,7 @@ class Draft:
     credit: str = ""
     notes: list[Note] = field(default_factory=list)
     entries: pd.DataFrame | None = None
+    by_lane: bool = False
     plane: geo.Plane | None = None
     map_units: bool = False
 

@@ -49,7 +49,8 @@ def read_road_layer(layers: Sequence[Layer], title: str, reading: Reading, place
     others = [other for other in layers if other is not layer]
     attribute_table = _flattened(pd.DataFrame(frame.drop(columns="geometry")))
     table = _as_table(attribute_table, layer.name, (*LINE_HEADERS, *reading.roles.values()))
-    lines = columns.as_roads(Sheet(table), reading.roles)
+    facts = {"speed": "m/s"} if columns.is_from_sumo(table) else {}
+    lines = columns.as_roads(Sheet(table, facts=facts), reading.roles)
     head = _as_table(attribute_table.head(columns.PREVIEW_ROWS), layer.name)
     reading.on_table(lines.preview(ROAD_ROLES, head))
     known_nodes = list(_known_nodes(others, reading, placer)) if lines.has("from", "to") else []

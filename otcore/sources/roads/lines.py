@@ -20,7 +20,13 @@ from otcore.sources.roads.osm.rules import FILTER_KEYS
 from otcore.sources.roads.placing import Placer
 from otcore.sources.roads.reading import Reading
 from otcore.sources.roads.tables.centroids import without_connectors
-from otcore.sources.roads.tables.columns import ROAD_HEADERS, Sheet, describe_roads, end_columns
+from otcore.sources.roads.tables.columns import (
+    ROAD_HEADERS,
+    Sheet,
+    describe_roads,
+    end_columns,
+    is_from_sumo,
+)
 from otcore.sources.roads.tables.schemes import publisher_credit
 from otcore.sources.roads.tables.selection import as_downloaded, has_osm_ids, roads_for
 from otcore.sources.roads.tables.units import apply_units, read_speeds
@@ -194,6 +200,9 @@ def _by_position(sheet: Sheet, shapes: Shapes, reading: Reading) -> Draft:
         notes.append(
             Note("Lines that join where they meet are measured: no column of lengths counts.")
         )
+    if is_from_sumo(table):
+        text = "SUMO's lines stop short of their junctions. Load its .net.xml file instead."
+        notes.append(Note(text, warning=True))
     notes += joined.notes + assumed
     return Draft(roads, None, joined.lonlat, simplify=_is_in_fragments(sheet, roads), notes=notes)
 

@@ -30,13 +30,13 @@ def connected_labels(count: int, first: Ints, second: Ints) -> Ints:
     return csgraph.connected_components(ties, directed=False)[1].astype(np.int64)
 
 
-def merge_directions(roads: pd.DataFrame) -> pd.DataFrame:
+def merge_directions(roads: pd.DataFrame, *, by_lane: bool = False) -> pd.DataFrame:
     """Make one road of two opposite rows, and of rows drawn on top of each other.
 
     Two rows that run the same way and are not ``drawn`` are real parallels, as far as is known.
     """
     u, v = roads["u"].to_numpy(), roads["v"].to_numpy()
-    first, second = _lookalikes(roads)
+    first, second = _lookalikes(roads, by_lane)
     drawn = roads["drawn"].to_numpy()
     repeated = drawn[first] & drawn[second]
     opposite = ~repeated & (u[first] != u[second])
@@ -85,7 +85,7 @@ def _end_to_end(lines: Shapes, starts: Bools) -> Shapes:
     return to_lines(points[keep], np.concatenate([[0], np.cumsum(np.bincount(chain))]))
 
 
-def _lookalikes(roads: pd.DataFrame) -> tuple[Ints, Ints]:
+def _lookalikes(roads: pd.DataFrame, by_lane: bool) -> tuple[Ints, Ints]:
     """Return the pairs of rows with the same ends, length and course, the most alike first."""
     low, high = np.sort(roads[["u", "v"]].to_numpy(), axis=1).T
     length, lines = roads["length"].to_numpy(), roads["line"].to_numpy()
@@ -102,9 +102,10 @@ def _lookalikes(roads: pd.DataFrame) -> tuple[Ints, Ints]:
         start = roads["u"].to_numpy()
         opposite = start[first] != start[second]
         alike &= apart <= np.where(opposite & (gap == 0), SIDE_BY_SIDE, SAME_COURSE)
-        # A source is drawn in that manner throughout, or not at all.
+        # A source is drawn by lane throughout, or not at all.
         sample = np.flatnonzero(opposite)[:_SAMPLE]
-        if 2 * _share_no_end(lines[first[sample]], lines[second[sample]]).sum() > len(sample):
+        separate = _share_no_end(lines[first[sample]], lines[second[sample]])
+        if by_lane or 2 * separate.sum() > len(sample):
             alike |= opposite & (np.maximum(apart, length[second] - length[first]) <= DRAWN_APART)
     best = np.flatnonzero(alike)[np.argsort(gap[alike], kind="stable")]
     return first[best], second[best]

@@ -44,3 +44,13 @@ def test_columns_are_shown_with_their_roles_and_can_be_corrected():
     assert space_of(app).network.names == ("Low Road", "High Road")
     ran(app.selectbox("role_roads.csv_BEZ").set_value(""))
     assert space_of(app).network.names == ("", "")
+
+
+def test_trips_that_come_with_a_model_are_used_after_each_correction():
+    trips = (CASES / "tntp-trips/town_trips.tntp").read_text()
+    app = upload(case("no-coordinates") | {"town_trips.tntp": trips})
+    assert "no map" in words(app) and space_of(app).scenario.table.trips.sum() == 200
+    ran(app.selectbox("upload_length_unit").set_value("ft"))
+    assert space_of(app).network.length.max() == 400 * 0.3048
+    assert space_of(app).scenario.table.trips.sum() == 200
+    assert len(app.session_state["workspaces"]) == 2

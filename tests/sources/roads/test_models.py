@@ -290,6 +290,7 @@ def test_sumo_edges_leave_out_junctions_insides_and_lanes_for_others():
       <lane allow="pedestrian" speed="2"/><lane disallow="pedestrian" speed="10"/><lane speed="10"/>
     </edge>
     <edge id="bc" from="b" to="c"><lane speed="20"/></edge>
+    <edge id="cb" from="c" to="b" shape="490,303 410,303"><lane speed="20"/></edge>
     <edge id="ac" from="a" to="c"><lane allow="tram rail" speed="20"/></edge>
     <junction id="a" x="0" y="0"/><junction id="b" x="400" y="300"/>
     <junction id="c" x="500" y="300"/>
@@ -298,10 +299,20 @@ def test_sumo_edges_leave_out_junctions_insides_and_lanes_for_others():
     columns = network.length, network.speed, network.lanes, network.names, network.classes
     assert list(zip(*columns, strict=True)) == [
         (700, 36, 2, "Mill Lane", "secondary"),
-        (100, 72, 1, "", ""),
+        (100, 72, 2, "", ""),
     ]
     with pytest.raises(InputError, match="cut short"):
         upload({"a.net.xml": xml[:-40]})
+
+
+def test_sumo_s_geojson_has_its_speeds_in_metres_a_second():
+    own = {"element": "edge", "maxSpeed": 10, "allow": "bus,passenger"}
+    assert set(upload(layer(own | {"allow": "bicycle"}, **own)).speed) == {36}
+    assert "Load its .net.xml" in said(upload(layer(**own)), warning=True)
+
+
+def test_a_name_reads_the_same_with_its_accents_stored_apart():
+    assert set(upload(layer(name="Rue de l'E\u0301te\u0301")).names) == {"Rue de l'Été"}
 
 
 def test_lanes_drawn_apart_are_one_road_but_carriageways_that_meet_are_two():

@@ -34,7 +34,7 @@ def without_connectors(
                 f"Traffic may pass through {count(on_roads.sum(), 'centroid')} on ordinary roads. "
                 f"If those are connectors, give them the class {schemes.CONNECTOR}."
             )
-            notes.append(Note(text))
+            notes.append(Note(text, warning=True))
     if connector.all():
         raise InputError(f"{links.table.label} has only centroid connectors. Supply the roads too.")
     if connector.any():

@@ -86,7 +86,7 @@ _ROAD_HEADERS = {
     ),
     "time": _or_cut(*_with_units("free_flow_time fftt travel_time time", "min minutes s sec h")),
     "direction": ("oneway", "directed", "direction", "dir"),
-    "modes": _or_cut("allowed_uses"),
+    "modes": _or_cut("allowed_uses", "allow"),
 }
 _NODE_HEADERS = {
     "id": (*tables.ID_HEADERS, "identifier", "n", "no", "name"),
@@ -105,7 +105,7 @@ ROAD_HEADERS = (
     *(header for group in _ROAD_HEADERS.values() for header in group),
     *OSM_ID_HEADERS,
     *schemes.SCHEME_HEADERS,
-    *("junction", "modes"),
+    *("junction", "modes", "element"),
 )
 NODE_HEADERS = tuple(header for group in _NODE_HEADERS.values() for header in group)
 
@@ -222,6 +222,12 @@ def check_roles(chosen: Mapping[str, str], used: list[Sheet]) -> None:
         if header and not any(sheet.has(role) for sheet in used):
             seen = " ".join(f"{s.table.label} has the columns {s.table.listing()}." for s in used)
             raise InputError(f"There is no column {quoted(header)} for the role {role}. {seen}")
+
+
+def is_from_sumo(table: Table) -> bool:
+    """Say whether a layer is what SUMO's net2geojson writes."""
+    header = table.find("element")
+    return header is not None and table.columns[header][0] in ("edge", "lane")
 
 
 def has_positions(nodes: Sheet) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from otcore.errors import InputError, LimitError
 from otcore.network import Note
 from otcore.sources import limits
+from otcore.sources.demand.formats.tntp import holds_tntp_trips
 from otcore.sources.files import tables
 from otcore.sources.files.inputs import InputFile
 from otcore.sources.files.rows import decode
@@ -67,7 +68,7 @@ def _open(file: InputFile, known: tuple[str, ...]) -> list[Sheet]:
     limits.check_text_size(file.path.stat().st_size, file.name)
     data, facts = file.path.read_bytes(), dict[str, str]()
     if tntp.is_tntp(data, file.suffix):
-        if tntp.holds_trips(data):
+        if holds_tntp_trips(data):
             return []
         text, facts = tntp.as_table(decode(data, file.name, file.encoding)[0])
         data = text.encode()

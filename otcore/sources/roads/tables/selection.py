@@ -15,9 +15,11 @@ from otcore.sources.roads.osm.rules import FILTER_KEYS, is_road
 from otcore.sources.roads.tables import schemes
 from otcore.sources.roads.tables.columns import OSM_ID_HEADERS, Sheet
 
-#: The words of GMNS's `allowed_uses`, and of MATSim's `modes`, that serve each mode.
+#: The words of GMNS's `allowed_uses`, and of MATSim and SUMO, that serve each mode.
 _USES = {
-    "drive": re.compile(r"\b(all|auto\w*|cars?|drive|motor\w*|sov|hov\w*|trucks?|veh\w*)\b"),
+    "drive": re.compile(
+        r"\b(all|auto\w*|cars?|passenger|drive|motor\w*|sov|hov\w*|trucks?|veh\w*)\b"
+    ),
     "bike": re.compile(r"\b(all|bikes?|bicycles?|cycl\w*)\b"),
     "walk": re.compile(r"\b(all|walk\w*|ped\w*|foot)\b"),
 }

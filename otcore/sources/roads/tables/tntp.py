@@ -20,21 +20,11 @@ _FACTS = {
     "speed": r"<ORIGINAL HEADER>.*speed[a-z ]*\((.*?)\)",
     "time": r"(?:<ORIGINAL HEADER>|~).*(?:fftt|time) *\((.*?)\)",
 }
-_TRIPS = re.compile(rb"<TOTAL OD FLOW>|^\s*Origin\s+\d+\s*$", re.MULTILINE)
 
 
 def is_tntp(data: bytes, suffix: str) -> bool:
     """Say whether a file is in this format, by its preamble or its extension."""
-    return suffix == ".tntp" or _END.encode() in _start(data)
-
-
-def holds_trips(data: bytes) -> bool:
-    """Say whether a TNTP file holds trips, and so is no part of a network."""
-    return _TRIPS.search(_start(data)) is not None
-
-
-def _start(data: bytes) -> bytes:
-    return data[:10_000].replace(b"\x00", b"")
+    return suffix == ".tntp" or _END.encode() in data[:10_000].replace(b"\x00", b"")
 
 
 def as_table(text: str) -> tuple[str, dict[str, str]]:

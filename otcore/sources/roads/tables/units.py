@@ -28,8 +28,8 @@ _LENGTH_WORDS = {
 _SPEED_WORDS = {
     "mph": "mph|mile|mi/h",
     "ft/min": r"(ft|feet)\W*(per\W*)?min|fpm",
-    "km/h": "maxspeed|kph|km",  # OpenStreetMap's maxspeed is in km/h by definition
     "m/s": r"\bm/s|mps|\bmet(er|re)s?\W*(per\W*)?sec",
+    "km/h": "maxspeed|kph|km",  # OpenStreetMap's maxspeed is in km/h by definition
 }
 _TIME_WORDS = {"minutes": r"\bmin", "seconds": r"\bs(ec\w*)?\b", "hours": r"\bh(rs?|ours?)?\b"}
 #: How many times its length on the map a road may be, if the map shows its bends and if not.
