@@ -45,7 +45,7 @@ def _from_file(
     options = reading_options(args)
     if args.zones is None and saved is not None:
         options["zones"] = saved.zones
-    demand = read_demand(args.demand, network, encoding=getattr(args, "encoding", None), **options)
+    demand = read_demand(args.demand, network, encoding=args.encoding, **options)
     notes = demand.notes
     if args.hub and demand.table.destinations is not None:
         text = "The table names its own destinations, so --hub plays no part."

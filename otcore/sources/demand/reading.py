@@ -212,9 +212,8 @@ class Reading:
             candidates = find_candidates(sheets, layout_of)
         except InputError:
             titled = [sheet for sheet in sheets if sheet.title == answers.column]
-            self.understood.show_sheet(
-                titled[0] if titled else max(sheets, key=lambda s: len(s.table)), sheets
-            )
+            longest = max(titled or sheets, key=lambda sheet: len(sheet.table))
+            self.understood.show_sheet(longest, sheets)
             raise
         chosen, column = choose_sheet(
             candidates, name, answers.column or answers.roles.get("trips")
@@ -226,16 +225,12 @@ class Reading:
 
     def _place(self, sheet: Sheet, layout: Layout) -> list[PlacedEnd]:
         headers = [end.node if self._goes_by_code(sheet, end) else None for end in layout.ends]
-        self.understood.show_ends(
-            [
-                {"": h} if h else end.position_columns
-                for h, end in zip(headers, layout.ends, strict=True)
-            ]
-        )
+        planned = list(zip(headers, layout.ends, strict=True))
+        self.understood.show_ends([{"": h} if h else end.position_columns for h, end in planned])
         by_code = self._place_codes(sheet, [header for header in headers if header])
         ends = [
             by_code[header] if header else place_end(sheet, end, self.network, self.crs)
-            for header, end in zip(headers, layout.ends, strict=True)
+            for header, end in planned
         ]
         self.understood.show_ends([end.columns for end in ends])
         for end, role in zip(ends, layout.roles, strict=True):

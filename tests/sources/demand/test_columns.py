@@ -105,6 +105,11 @@ def test_desire_lines_go_from_their_first_point_to_their_last():
     assert trips(demand) == PAIRS and "If the lines are roads" in said(demand, warning=True)
     with pytest.raises(AmbiguousColumnError, match="loaded as a network"):
         read(layer(curved, lanes=[2, 2, 4]))
+    staying = read(
+        written("wkt,trips", '"LINESTRING ({a[0]} {a[1]}, {b[0]} {b[1]})",{n}')
+        + "\nPOINT (-71.12 42.36),5"
+    )
+    assert trips(staying) == PAIRS and sum(dict(staying.left_out).values()) == 5
     assert trips(read(layer(curved), count_rows=True)) == dict.fromkeys(PAIRS, 1)
 
 

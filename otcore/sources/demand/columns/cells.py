@@ -75,7 +75,7 @@ def _match(text: str) -> re.Match[str] | None:
 def read_wkt(table: Table, header: str) -> NDArray[Any]:
     """Return a shape for each row; None where the cell is empty."""
     texts = table.text(header)
-    with np.errstate(invalid="ignore"):
+    with np.errstate(invalid="ignore", over="ignore"):
         shapes = shapely.from_wkt(np.array(texts, dtype=object), on_invalid="ignore")
     for row in np.flatnonzero(shapely.is_missing(shapes)).tolist():
         if texts[row].casefold() not in BLANKS:

@@ -28,6 +28,7 @@ from otcore.sources.files.tables import Table
 _DEGREES = re.compile(r"longitude|long|lon|lng"), re.compile(r"latitude|lat")
 _PLANE = re.compile(r"\bx(?=coord|\b)|easting"), re.compile(r"\by(?=coord|\b)|northing")
 _EDGES = frozenset({"min", "max", "left", "right", "top", "bottom", "bbox"})
+_BEYOND_ANY_MAP = 1e12
 SAME_PLACE_METRES = 50.0
 
 
@@ -170,4 +171,4 @@ def _shapes(sample: Sheet, end: End, crs: System | None) -> NDArray[Any] | None:
 
 
 def _points(xy: Floats) -> NDArray[Any]:
-    return np.where(np.isnan(xy).any(axis=1), np.array(None), shapely.points(xy))
+    return np.where((np.abs(xy) < _BEYOND_ANY_MAP).all(axis=1), shapely.points(xy), np.array(None))

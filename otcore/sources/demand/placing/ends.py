@@ -149,16 +149,16 @@ def _by_shape(sheet: Sheet, end: End, network: Network, crs: System | None) -> P
     else:
         shapes = read_wkt(table, end.shape)
     _need_positions(table, network)
-    filled = ~shapely.is_missing(shapes) & ~shapely.is_empty(shapes)
-    lines = filled & (shapely.get_dimensions(shapes) == 1)
+    dimensions = np.where(shapely.is_empty(shapes), -1, shapely.get_dimensions(shapes))
+    lines, polygons = dimensions == 1, dimensions == 2
     if end.vertex is None and lines.any():
         raise InputError(
             f"{table.where(int(lines.argmax()))} is a line, where a point or a polygon is needed. "
             "A file of roads is loaded as a network."
         )
-    if end.vertex is not None and (filled & ~lines).any():
+    if end.vertex is not None and polygons.any():
         raise InputError(
-            f"{table.where(int((filled & ~lines).argmax()))} is no line, but others are. Keep "
+            f"{table.where(int(polygons.argmax()))} is a polygon among lines. Keep "
             "desire lines in a file of their own."
         )
     if end.vertex is None:
