@@ -12,7 +12,7 @@ from otcore.cli import options
 from otcore.comparison import Comparison
 from otcore.errors import InputError
 from otcore.maps.camera import Camera
-from otcore.maps.scales import LIGHT
+from otcore.maps.scales import LIGHT, checked_scale
 from otcore.maps.views import draw
 from otcore.project import Project, save_project
 
@@ -22,7 +22,7 @@ def check(args: argparse.Namespace) -> None:
     if args.radius is not None:
         positive(args.radius, "The radius")
     if args.scale is not None:
-        positive(args.scale, "The scale")
+        checked_scale(args.scale)
     if args.camera is not None:
         Camera.from_text(args.camera)
         if args.radius is not None:

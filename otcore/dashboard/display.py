@@ -1,18 +1,19 @@
 """How the map is shown, and its part of the link."""
 
-import math
 from dataclasses import dataclass
 
 from otcore import links
+from otcore._support.arrays import positive
+from otcore.choices import SUGGESTED_LENGTH
 from otcore.dashboard import choices
 from otcore.maps.camera import Camera
-
-BASEMAPS = {"auto": "Like the page", **choices.BASEMAPS}
+from otcore.maps.scales import checked_scale
 
 _CHOICES = {
     "view": choices.VIEWS,
     "question": choices.QUESTIONS,
-    "basemap": BASEMAPS,
+    "against": choices.AGAINST,
+    "basemap": choices.BASEMAPS,
     "frame": choices.FRAMES,
 }
 
@@ -23,6 +24,12 @@ class Display:
 
     Attributes
     ----------
+    against
+        What a scenario with edits is compared with.
+    pair
+        The names of the two pins that are compared.
+    reach
+        The longest new road that is suggested.
     frame
         What the map shows until it is `moved`.
     camera
@@ -37,6 +44,9 @@ class Display:
 
     view: str = "constrained"
     question: str = "hub"
+    against: str = "unedited"
+    pair: tuple[str, str] | None = None
+    reach: float = SUGGESTED_LENGTH
     basemap: str = "auto"
     frame: str = "network"
     labels: bool = True
@@ -56,33 +66,48 @@ class Display:
         """Return the link parameters of whatever differs from its default."""
         values = {name: getattr(self, name) for name in _CHOICES}
         query = {name: [text] for name, text in values.items() if text != getattr(Display, name)}
+        if self.pair:
+            query["pair"] = list(self.pair)
+        if self.reach != SUGGESTED_LENGTH:
+            query["reach"] = [_written(self.reach)]
         if not self.labels:
             query["labels"] = ["off"]
         if self.moved:
             query["camera"] = [str(self.camera)]
         if self.top:
-            query["scale"] = [repr(self.top).removesuffix(".0")]
+            query["scale"] = [_written(self.top)]
         return query
 
     def read(self, query: links.Query) -> list[str]:
         """Take the values that a link gives, and return a sentence for each unusable one."""
         problems = []
-        for name in (*_CHOICES, "labels", "camera", "scale"):
+        for name in (*_CHOICES, "reach", "labels", "camera", "scale"):
             for text in query.get(name, ()):
                 try:
                     self._take(name, text)
                 except ValueError:
                     problems.append(links.left_out(name, text))
+        names = query.get("pair", ())
+        if len(names) == 2:
+            self.pair = names[0], names[1]
+        elif names:
+            problems.append(links.left_out("pair", ", ".join(names)))
         return problems
 
     def _take(self, name: str, text: str) -> None:
         if name == "camera":
             self.camera, self.moved = Camera.from_text(text), True
-        elif name == "scale" and 0 < float(text) < math.inf:
-            self.top = float(text)
+        elif name == "scale":
+            self.top = checked_scale(float(text))
+        elif name == "reach":
+            self.reach = positive(float(text), "The reach")
         elif name == "labels" and text in ("on", "off"):
             self.labels = text == "on"
         elif text in _CHOICES.get(name, ()):
             setattr(self, name, text)
         else:
             raise ValueError(text)
+
+
+def _written(value: float) -> str:
+    return str(value).removesuffix(".0")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from matplotlib.figure import Figure
 
+from otcore.choices import SHAPES
 from otcore.comparison import Comparison
 from otcore.errors import InputError
 from otcore.export.canvas import SCREEN_DPI, drawing, figure_bytes
@@ -28,7 +29,6 @@ _METRICS_WIDTH = 250.0
 # A slide is a multiple of 16 by 9 of this, which is a whole number of dots at 300 dpi.
 _SLIDE_STEP, _SLIDE_STEPS = 3.6, range(11, 30)
 _SLIDE_COLUMN = 232.0
-SHAPES = {"page": "Page", "slide": "Slide", "map": "Map alone"}
 
 _READING = (
     "A lower Gini coefficient means more even traffic. "

@@ -7,44 +7,51 @@ from otcore.maps.picture import Picture
 from otcore.network import Network
 from otcore.scenario import Scenario
 
-# The settings that a name spells out where they are not at their default.
+# The settings that a name spells out. All but β are left out at their default.
 _SPELLED = {
+    "beta": "beta-",
     "capacity_percentile": "capacity-p",
     "capacity": "capacity-",
     "budget_fraction": "budget-",
     "budget": "budget-",
     "delta": "delta-",
 }
-_LONGEST_PART = 48  # bytes, which is what file systems count
+_LONGEST_PART = 40  # bytes, which is what file systems count
 
 
-def file_stem(network: Network, scenario: Scenario, picture: Picture | None = None) -> str:
-    """Return the place, the main settings, the picture, and a code for all other settings.
+def file_stem(
+    network: Network, scenario: Scenario, picture: Picture | None = None, against: str = ""
+) -> str:
+    """Return the place, the main settings, the picture, and a code for any other settings.
+
+    `against` is that of a `Comparison`.
 
     >>> import otcore
     >>> file_stem(otcore.load_network("denver"), Scenario(1.2, capacity_percentile=90))
     'downtown-denver-colorado_beta-1.2_capacity-p90'
     """
     parts = [slug(network.title) or "otcore"]
-    spelled = Scenario()
-    # The title of a picture of two scenarios names them, and one's settings would mislead.
-    if not (picture and picture.between):
-        settings = {name: getattr(scenario, name) for name in _SPELLED}
-        chosen = {
-            name: float(f"{value:g}")
-            for name, value in settings.items()
-            if value != getattr(spelled, name)
-        }
-        spelled = Scenario(float(f"{min(scenario.beta, 1.99999):g}")).with_changes(**chosen)
-        parts.append(f"beta-{spelled.beta:g}")
-        parts += [f"{_SPELLED[name]}{value:g}" for name, value in chosen.items()]
-        if scenario.has_edits:
-            parts.append("edited")
+    if picture and picture.between:
+        # One scenario's settings would mislead in the name of a picture of two.
+        kind = "side-by-side" if len(picture.panels) > 1 else "change"
+        return "_".join(
+            [*parts, "-to-".join(map(slug, picture.between)), kind, digest(scenario)[:5]]
+        )
+    settings = {name: getattr(scenario, name) for name in _SPELLED}
+    spelled = {
+        name: value
+        for name, value in settings.items()
+        if name == "beta" or value != getattr(Scenario, name)
+    }
+    parts += [f"{_SPELLED[name]}{value:g}" for name, value in spelled.items()]
+    if scenario.has_edits:
+        parts.append("edited-vs-unedited" if against == "unedited" else "edited")
     if picture:
-        parts.append(slug("-".join(picture.between) if picture.between else picture.title))
-    if scenario != spelled:
+        parts.append(slug(picture.title))
+    rounded = any(float(f"{value:g}") != value for value in spelled.values())
+    if rounded or scenario != Scenario(**spelled):
         parts.append(digest(scenario)[:5])
-    return "_".join(filter(None, parts))
+    return "_".join(parts)
 
 
 def slug(text: str) -> str:

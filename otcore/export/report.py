@@ -40,7 +40,7 @@ def report_html(
 ) -> str:
     """Return the report, open at the `maps`, with the other views a click away."""
     network, picture = result.network, maps.picture
-    views = _views(result, picture, caption.cases[1] if against else None)
+    views = _views(result, picture)
     ranking = findings.investment_ranking(result).head(_TOP_ROADS)
     page = _TEMPLATES.get_template("report.html").render(
         caption=caption,
@@ -61,17 +61,27 @@ def report_html(
     return page.encode(errors="replace").decode()
 
 
-def _views(result: Comparison, picture: Picture, subject: str | None) -> list[tuple[str, Picture]]:
+def _views(result: Comparison, picture: Picture) -> list[tuple[str, Picture]]:
     """Return the standard views by name, with the given picture in its place or before them."""
     palette = replace(DARK if picture.theme == "dark" else LIGHT, top=picture.top)
+    has_content = {
+        "investment": result.roads_at_capacity > 0 or result.budget_binds,
+        "how-sure": result.certainty is not None,
+    }
     views = [
         (name, draw(result, view, palette))
         for view, name in VIEWS.items()
-        if view != "investment" or result.roads_at_capacity
+        if has_content.get(view, True)
     ]
     if any(view.title == picture.title for _, view in views):
         return [(name, picture if view.title == picture.title else view) for name, view in views]
-    return [("Between the scenarios" if subject else picture.title, picture), *views]
+    return [(_own_name(picture), picture), *views]
+
+
+def _own_name(picture: Picture) -> str:
+    if not picture.between:
+        return picture.title
+    return "The two scenarios" if len(picture.panels) > 1 else "Between the scenarios"
 
 
 def _map_data(result: Comparison, pictures: list[Picture], maps: Maps) -> dict[str, Any]:
@@ -88,7 +98,8 @@ def _map_data(result: Comparison, pictures: list[Picture], maps: Maps) -> dict[s
             {
                 "picture": text(scene.picture_packet(picture, network)),
                 "heading": f"{network.title} · {picture.title}",
-                "fileName": f"{file_stem(network, result.scenario, picture)}_snapshot",
+                "fileName": f"{file_stem(network, result.scenario, picture, result.against)}"
+                "_snapshot",
             }
             for picture in pictures
         ],
@@ -100,10 +111,15 @@ def _map_data(result: Comparison, pictures: list[Picture], maps: Maps) -> dict[s
 def _busiest(result: Comparison, against: tuple[str, Comparison] | None) -> pd.DataFrame:
     if against is None:
         return findings.busiest_streets(result, _TOP_ROADS)
+    table = pd.DataFrame({"first": _by_street(against[1]), "second": _by_street(result)}).fillna(0)
+    table["change"] = table["second"] - table["first"]
+    return table.nlargest(_TOP_ROADS, "second").reset_index()
+
+
+def _by_street(result: Comparison) -> pd.Series:
+    """Return the trips on the busiest road of each street."""
     streets = [road_label(result.network, road) for road in range(result.network.n_edges)]
-    trips = {"first": against[1].constrained.trips, "second": result.constrained.trips}
-    table = pd.DataFrame({"street": streets, **trips}).groupby("street", as_index=False).max()
-    return table.assign(change=table["second"] - table["first"]).nlargest(_TOP_ROADS, "second")
+    return pd.Series(result.constrained.trips, streets).groupby(level=0).max()
 
 
 def _rows(table: pd.DataFrame) -> list[tuple[Any, ...]]:

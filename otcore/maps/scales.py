@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from otcore._support.arrays import Floats, Ints
 from otcore._support.text import number
+from otcore.errors import InputError
 from otcore.maps.picture import Swatch
 
 Colour = tuple[int, int, int]
@@ -91,6 +92,15 @@ class Scale:
 
     def _share(self, values: ArrayLike) -> Floats:
         return np.minimum(np.abs(np.asarray(values, np.float64)) / self.top, 1.0)
+
+
+def checked_scale(trips: float) -> float:
+    """Return a number that can be a palette's `top`, or say why it cannot."""
+    if not 1e-6 <= trips <= 1e15:
+        raise InputError(
+            f"The scale is the trips on the widest line: from 0.000001 to 1e15, not {trips:g}."
+        )
+    return trips
 
 
 def _round_down(value: float, digits: int) -> float:

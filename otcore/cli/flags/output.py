@@ -2,7 +2,7 @@
 
 import argparse
 
-from otcore.choices import PROJECT_EXTENSION, VIEWS
+from otcore.choices import PROJECT_EXTENSION, SHAPES, VIEWS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--view", choices=VIEWS, help="what the map shows (default: side-by-side)")
     add(
         "--shape",
-        choices=("page", "slide", "map"),
+        choices=SHAPES,
         default="page",
         help="a figure for a page (the default), a 16:9 slide, or the map alone",
     )

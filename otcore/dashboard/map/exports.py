@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from otcore.choices import PROJECT_EXTENSION
+from otcore.choices import PROJECT_EXTENSION, SHAPES
 from otcore.comparison import Comparison
 from otcore.dashboard import state, url
 from otcore.dashboard.choices import DOWNLOAD_PREFIX
@@ -16,7 +16,6 @@ from otcore.dashboard.feedback import errors_shown
 from otcore.dashboard.map import map_view
 from otcore.dashboard.map.answer import Answer
 from otcore.export import EXPORT_TYPES, export_bytes
-from otcore.export.figure import SHAPES
 from otcore.export.names import file_stem
 from otcore.project import Project, project_bytes
 
@@ -104,7 +103,8 @@ def _figure(shown: Comparison, options: dict[str, Any]) -> None:
             figure = export_bytes(
                 shown, extension, **options, title=title, radius=radius, shape=shape
             )
-        name = f"{file_stem(shown.network, shown.scenario, picture)}_{shape}{extension}"
+        stem = file_stem(shown.network, shown.scenario, picture, shown.against)
+        name = f"{stem}_{shape}{extension}"
         with st.container(key="drawn"):
             _download("Download it again", figure, name, EXPORT_TYPES[extension])
         st.html(_PRESS % uuid.uuid4().hex, unsafe_allow_javascript=True)
@@ -124,7 +124,7 @@ def _snapshot() -> None:
 
 def _button(label: str, result: Comparison, extension: str, **options: Any) -> None:
     build = partial(export_bytes, result, extension, **options)
-    stem = file_stem(result.network, result.scenario, options.get("picture"))
+    stem = file_stem(result.network, result.scenario, options.get("picture"), result.against)
     _download(label, build, f"{stem}{extension}", EXPORT_TYPES[extension])
 
 

@@ -8,13 +8,13 @@ import streamlit as st
 
 from otcore._support.text import number
 from otcore.dashboard import choices, state
-from otcore.dashboard.display import BASEMAPS
 from otcore.dashboard.feedback import plain, show_file_error, show_notes
 from otcore.dashboard.map import map_view
 from otcore.dashboard.widgets import bound, shown
 from otcore.errors import CrsRequiredError, InputError
 from otcore.maps.overlay import overlay_of_upload
 from otcore.maps.picture import Picture
+from otcore.maps.scales import checked_scale
 
 
 def menu(picture: Picture) -> None:
@@ -26,7 +26,7 @@ def menu(picture: Picture) -> None:
     with popover, st.container(width=400):
         on_earth = not state.network().synthetic
         label = "Basemap" if on_earth else "Ground"
-        st.radio(label, horizontal=True, **shown("basemap", BASEMAPS))
+        st.radio(label, horizontal=True, **shown("basemap", choices.BASEMAPS))
         frame = shown("frame", choices.FRAMES) | bound("frame", display.frame, _set_frame)
         st.radio("Show", horizontal=True, **frame)
         set_labels = partial(setattr, display, "labels")
@@ -71,9 +71,7 @@ def _scale(picture: Picture) -> None:
         display.top = _rounded_up(picture.top) if on and picture.top else None
 
     def set_top(trips: float) -> None:
-        if not trips > 0:
-            raise InputError("The widest line must stand for more than 0 trips.")
-        display.top = trips
+        display.top = checked_scale(trips)
 
     st.toggle(
         "Lock the scale",

@@ -66,9 +66,7 @@ def is_live() -> bool:
     return not st.session_state.get("no_webgl")
 
 
-def show(
-    picture: Picture, clicks: Clicks, hubs: tuple[int, ...], width: int = 0, height: int = 0
-) -> None:
+def show(picture: Picture, clicks: Clicks, hubs: tuple[int, ...]) -> None:
     """Draw a picture and its legend, as tall as the page's CSS sets `--otcore-map-height`."""
     with st.container(gap="xsmall", key="map"):
         if is_live():
@@ -97,7 +95,7 @@ def _live(picture: Picture, packet: bytes, clicks: Clicks, hubs: tuple[int, ...]
         "target": "junction" if clicks.on_junction else "road" if clicks.on_road else None,
         "hint": clicks.hint,
         "heading": f"{network.title} · {picture.title}",
-        "fileName": f"{file_stem(network, state.scenario(), picture)}_snapshot",
+        "fileName": f"{file_stem(network, state.scenario(), picture, shown.against)}_snapshot",
     }
     handlers: dict[str, Callable[[Any], None]] = {
         "click": partial(_click, picture, clicks),
