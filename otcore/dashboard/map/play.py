@@ -1,6 +1,6 @@
 """Playing β through its range, a frame at a time. The whole of it is one step to undo."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import streamlit as st
 
@@ -11,15 +11,20 @@ LOWEST_BETA, HIGHEST_BETA = 0.1, 1.9
 
 _STRIDE = 0.1
 _FRAME_SECONDS = 0.5
+_MOST_ECHOES = 3
 
 
 @dataclass
 class _Film:
-    """A play that began from the history `before`, and whose last frame left the one `after`."""
+    """A play that began from the history `before`, and whose last frame left the one `after`.
+
+    A busy browser reports the slider where an earlier frame had it. Such `echoes` are no move.
+    """
 
     before: History
     after: History
     paused: bool = False
+    echoes: list[float] = field(default_factory=list)
 
 
 def is_playing() -> bool:
@@ -38,6 +43,8 @@ def button() -> None:
 
 def set_beta(beta: float) -> None:
     """Take a value from the slider. During a play, that pauses it there."""
+    if (film := _film()) and beta in film.echoes:
+        return
     if is_playing():
         _show(beta)
         _pause()
@@ -47,7 +54,11 @@ def set_beta(beta: float) -> None:
 
 def go_on() -> None:
     """Have the browser ask for the next frame once it has shown this one. Call it last."""
-    if not is_playing():
+    film = _film()
+    if film is None:
+        return
+    if film.paused:
+        film.echoes.clear()
         return
     frame_is_new = True
 
@@ -57,20 +68,20 @@ def go_on() -> None:
         if frame_is_new:
             frame_is_new = False
         else:
-            advance()
+            _advance()
             st.rerun()
 
     timer()
 
 
-def advance() -> None:
+def _advance() -> None:
     """Go on to the next frame; the last one ends the play."""
     if not is_playing():
         return
     beta = min(round(state.scenario().beta + _STRIDE, 2), HIGHEST_BETA)
     _show(beta)
     if beta == HIGHEST_BETA:
-        del st.session_state["film"]
+        _pause()
 
 
 def _film() -> _Film | None:
@@ -83,7 +94,7 @@ def _film() -> _Film | None:
 
 
 def _play() -> None:
-    if film := _film():
+    if (film := _film()) and state.scenario().beta < HIGHEST_BETA:
         film.paused = False
         return
     history = state.workspace().history
@@ -98,5 +109,6 @@ def _pause() -> None:
 
 def _show(beta: float) -> None:
     film, space = st.session_state["film"], state.workspace()
+    film.echoes = [*film.echoes, space.scenario.beta][-_MOST_ECHOES:]
     state.change(beta=beta)
     film.after = space.history = film.before.after(space.step())

@@ -37,6 +37,12 @@ def test_grabbing_beta_pauses_a_play_within_its_one_step():
     assert [step.scenario.beta for step in space_of(app).history.past] == [1.5]
 
 
+def test_a_late_report_of_an_earlier_frame_does_not_stop_a_play():
+    app = ran(ran(tab().button("play").click()).slider("beta").set_value(1.5))
+    assert app.button("pause")
+    assert app.slider("beta").value == 0.1
+
+
 def test_another_change_ends_a_play():
     app = change(ran(tab().button("play").click()), capacity_percentile=50)
     assert app.button("play")
