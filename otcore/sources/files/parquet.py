@@ -17,6 +17,8 @@ from otcore.sources.files.inputs import InputFile, damaged
 from otcore.sources.files.json_files import MALFORMED
 from otcore.sources.roads.draft import Shapes
 
+_BATCH_ROWS = 256
+
 
 def read_parquet(file: InputFile) -> tuple[pd.DataFrame, Shapes, str | None, list[Note]]:
     """Return the rows' attributes and geometries, the file's CRS, and what was assumed."""
@@ -26,7 +28,7 @@ def read_parquet(file: InputFile) -> tuple[pd.DataFrame, Shapes, str | None, lis
         # As a stream, since pyarrow takes some paths for addresses.
         with file.path.open("rb") as stream:
             source = parquet.ParquetFile(stream)
-            _check_size(source.metadata, file.name)
+            _check_size(source, file.name)
             if geo := (source.schema_arrow.metadata or {}).get(b"geo"):
                 _check_systems(json.loads(geo), file.name)
                 frame = gpd.read_parquet(stream).reset_index()
@@ -42,13 +44,19 @@ def read_parquet(file: InputFile) -> tuple[pd.DataFrame, Shapes, str | None, lis
         raise damaged(file.name, "GeoParquet") from None
 
 
-def _check_size(metadata: Any, name: str) -> None:
+def _check_size(source: Any, name: str) -> None:
+    metadata = source.metadata
     limits.check_road_pieces(metadata.num_rows)
     groups = [metadata.row_group(number) for number in range(metadata.num_row_groups)]
     columns = [group.column(number) for group in groups for number in range(group.num_columns)]
     # Runs of one value take almost no room in the file, but a few bytes each once read.
     size = sum(max(column.total_uncompressed_size, 4 * column.num_values) for column in columns)
     limits.check_unpacked_size(size, name)
+    # A long value that is repeated is stored once, so only reading shows its size.
+    size = 0
+    for batch in source.iter_batches(_BATCH_ROWS):
+        size += batch.nbytes
+        limits.check_unpacked_size(size, name)
 
 
 def _check_systems(geo: dict[str, Any], name: str) -> None:

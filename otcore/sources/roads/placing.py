@@ -34,6 +34,7 @@ _LIKE_METRES = (50.0, 200_000.0)
 #: Any other plane is drawn this many metres wide.
 _DRAWN_WIDTH = 4000.0
 _MAX_WIDTH = 5_000_000.0
+_MAX_COORDINATE = 1e15
 #: Unlabelled degrees that spread this wide, or lie this near to 0, are as likely a plane.
 _DOUBTFUL_SPAN, _DOUBTFUL_SIZE = 0.9, 5.0
 _MAX_METRES_FROM_TOWN = 200_000
@@ -55,6 +56,8 @@ class Placer:
     def choose(self, xy: Floats, name: str, *, declared: Any) -> tuple[Any, list[Note]]:
         """Do as `choose_crs` does, and offer the ways out that only a network has."""
         if self.local or (str(declared) == LOCAL and self.crs is None):
+            if not np.abs(xy).max() < _MAX_COORDINATE:
+                raise InputError(f"{name} has the coordinate {np.abs(xy).max():g}. Correct it.")
             self.plane = self.plane or _plane_around(xy)
             return self.plane, []
         try:

@@ -61,8 +61,10 @@ class Reading:
 
     def __post_init__(self) -> None:
         check_mode(self.mode)
-        for role in self.roles:
+        for role, header in self.roles.items():
             _check_choice(role, [*ROAD_ROLES, *NODE_ROLES], "A column's role")
+            if not isinstance(header, str):
+                raise InputError(f'Give the role {role} a header, or "" for none, not {header!r}.')
         if self.length_unit is not None:
             _check_choice(self.length_unit, list(LENGTH_UNITS), "The unit of length")
         if self.speed_unit is not None:

@@ -228,6 +228,9 @@ def test_geoparquet_is_read_in_any_crs_and_encoding_within_the_limits(monkeypatc
     assert_is_town(upload({"a.parquet": as_parquet(edges()), "b.parquet": as_parquet(nodes())}))
     with pytest.raises(InputError, match="cut short"):
         upload({"a.parquet": data[:-20]})
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 500_000)
+    with pytest.raises(LimitError, match="unpacked"):
+        upload({"a.parquet": as_parquet(frame.assign(name="x" * 100_000))})
     monkeypatch.setattr(limits, "MAX_ROAD_PIECES", 5)
     with pytest.raises(LimitError):
         upload({"a.parquet": data})

@@ -25,13 +25,15 @@ def without_connectors(
     connector = links.classes == schemes.CONNECTOR
     entries, notes = None, []
     if links.has("from", "to") and (len(marks) or connector.any()):
-        ends = pd.DataFrame({"from": links.ids("from"), "to": links.ids("to")})
+        # As objects, in which pandas looks texts up many times faster than in its own type.
+        ends = pd.DataFrame({"from": links.ids("from"), "to": links.ids("to")}, dtype=object)
         connector |= _unnamed_connectors(links, ends, marks)
         entries = _entries(ends, connector, open_by_uses(links, mode).fillna(True), marks)
-        on_roads = marks["centroid"] & marks.index.isin(ends[~connector].to_numpy().ravel())
-        if on_roads.any() and not _are_neighbours(ends, marks.index[marks["centroid"]]):
+        centroids = marks.index[marks["centroid"]]
+        on_roads = set(centroids).intersection(ends[~connector].to_numpy().ravel())
+        if on_roads and not _are_neighbours(ends, centroids):
             text = (
-                f"Traffic may pass through {count(on_roads.sum(), 'centroid')} on ordinary roads. "
+                f"Traffic may pass through {count(len(on_roads), 'centroid')} on ordinary roads. "
                 f"If those are connectors, give them the class {schemes.CONNECTOR}."
             )
             notes.append(Note(text, warning=True))
@@ -74,17 +76,18 @@ def _unnamed_connectors(links: Sheet, ends: pd.DataFrame, marks: pd.DataFrame) -
     """Find the links at centroids that are connectors, although their class does not say so."""
 
     def touch(nodes: pd.Index) -> Bools:
-        return ends.isin(set(nodes)).any(axis=1).to_numpy()
+        return ends.isin(nodes.tolist()).any(axis=1).to_numpy()
 
     centroids = marks.index[marks["centroid"]]
     at_centroid = touch(centroids)
-    if at_centroid.all() and _are_neighbours(ends, centroids):
+    ordinary = _are_neighbours(ends, centroids)
+    if at_centroid.all() and ordinary:
         return np.zeros(len(links), dtype=bool)
-    kinds = pd.Series(links.classes)
+    kinds = pd.Series(links.classes, dtype=object)
     is_road = kinds.isin(schemes.FOR_CARS).to_numpy()
     found = touch(marks.index[marks["closed"]]) & ~is_road
     found |= touch(marks.index) & (kinds == "connector").to_numpy()
-    if not _are_neighbours(ends, centroids):
+    if at_centroid.any() and not ordinary:
         own_class = (kinds != "") & ~kinds.isin(kinds[~at_centroid])
         found |= at_centroid & ~is_road & (own_class.to_numpy() | _cost_nothing(links))
     return found
@@ -92,7 +95,7 @@ def _unnamed_connectors(links: Sheet, ends: pd.DataFrame, marks: pd.DataFrame) -
 
 def _are_neighbours(ends: pd.DataFrame, centroids: pd.Index) -> bool:
     """Say whether many centroids are linked to each other, as only ordinary junctions are."""
-    marked = ends.isin(set(centroids))
+    marked = ends.isin(centroids.tolist())
     return bool(marked.all(axis=1).sum() > 0.1 * marked.any(axis=1).sum())
 
 
@@ -115,8 +118,8 @@ def _entries(
     ties = ties[~ties["from"].isin(on_road)]
     # A node with nothing but connectors is a centroid, whether or not it is marked as one.
     if marks["centroid"].any():
-        ties = ties[ties["from"].isin(marks.index)]
-    code_of = dict(zip(marks.index, marks["code"], strict=True))
+        ties = ties[ties["from"].isin(marks.index.tolist())]
+    code_of = dict(zip(marks.index.tolist(), marks["code"].tolist(), strict=True))
     ties = ties.assign(code=[code_of.get(node, node) for node in ties["from"]])
     codes = list(dict.fromkeys([*code_of.values(), *ties["code"]]))
     if not codes:

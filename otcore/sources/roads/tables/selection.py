@@ -32,9 +32,9 @@ _OSM_CLASSES = frozenset((*schemes.FOR_CARS, *schemes.NOT_FOR_CARS))
 def roads_for(links: Sheet, mode: str) -> tuple[Bools, list[Note]]:
     """Keep the rows that are roads for the mode: by their allowed uses, or else by their class."""
     by_uses = open_by_uses(links, mode)
-    kinds = pd.Series(links.classes)
+    kinds = pd.Series(links.classes, dtype=object)
     by_class = kinds.map({kind: _class_serves(kind, mode) for kind in set(kinds)})
-    by_class |= schemes.are_street_types(set(kinds))
+    by_class = by_class.astype(bool) | schemes.are_street_types(set(kinds))
     closed = ~by_uses.fillna(True).to_numpy(bool)
     unfit = (by_uses.isna() & ~by_class).to_numpy(bool)
     if closed.all():
@@ -62,7 +62,7 @@ def as_downloaded(lines: Sheet, mode: str) -> tuple[Bools, list[Note]]:
     rows = (zip(tags, values, strict=True) for values in zip(*tags.values(), strict=True))
     wanted = np.array([is_road({key: value for key, value in row if value}, mode) for row in rows])
     if not has_osm_ids(lines):
-        values = pd.Series(tags["highway"])
+        values = pd.Series(tags["highway"], dtype=object)
         known, blank = values.isin(_OSM_CLASSES).to_numpy(), (values == "").to_numpy()
         if known.sum() <= (~blank).sum() / 2 or not wanted.any():
             return np.ones(len(lines), dtype=bool), []
@@ -83,7 +83,7 @@ def has_osm_ids(lines: Sheet) -> bool:
 
 def open_by_uses(links: Sheet, mode: str) -> pd.Series:
     """Say whether each link's allowed uses include the mode: NA if they do not tell."""
-    cells = pd.Series(links.text("modes"))
+    cells = pd.Series(links.text("modes"), dtype=object)
     texts = {text for text in set(cells) if not attributes.is_blank(text)}
     words = {text: text.lower().replace("_", " ") for text in texts}
     serves = {text: [m for m in _USES if _USES[m].search(words[text])] for text in texts}

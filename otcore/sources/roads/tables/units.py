@@ -69,7 +69,7 @@ def read_speeds(
         return _speeds_from_times(links, pace)
     unit = reading.speed_unit or _named(links, "speed", _SPEED_WORDS)
     if unit or not any(text[-1:].isdigit() for text in texts):
-        return in_unit(unit or "km/h"), []
+        return in_unit(unit) if unit else plain, []
     start = f"Speeds with no unit in column {quoted(links.roles['speed'])} were read as"
     if unit := _unit_by_times(plain, pace):
         return in_unit(unit), [Note(f"{start} {unit}, which fits the roads' lengths and times.")]
