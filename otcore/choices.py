@@ -29,6 +29,7 @@ VIEWS = {
     "side-by-side": "Side by side",
     "investment": "Where investment pays most",
     "who-pays": "Change in trip length",
+    "how-sure": "Changes that hold",
 }
 
 #: The shapes of a figure, with their names on screen.

@@ -170,12 +170,12 @@ class Comparison:
 
     @property
     def unit(self) -> str:
-        """The unit in which path lengths are shown: "km", or "min" for travel time."""
-        return "min" if self.scenario.metric == "time" else "km"
+        """The unit in which path lengths are shown: the network's, or "min" for travel time."""
+        return "min" if self.scenario.metric == "time" else self.network.unit
 
     def in_unit(self, length: Any) -> Any:
-        """Convert the solver's metres or seconds to `unit`."""
-        return length / (60 if self.scenario.metric == "time" else 1000)
+        """Return a `length` in the solver's metres or seconds, or an array of them, in `unit`."""
+        return length / 60 if self.scenario.metric == "time" else self.network.in_unit(length)
 
     @cached_property
     def mean_shortest_path(self) -> float:
@@ -201,7 +201,8 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the headline numbers as JSON values; lengths are in `length_unit`."""
-        network, ids = self.network, self.network.node_ids
+        network, loaded, ids = self.network, self.loaded_network, self.network.node_ids
+        unit = "map units" if loaded.map_units else "m"
         names = ("cost", "gini", "mean_path_length", "peak_trips", "gap", "converged", "iterations")
         cases = {
             key: {name: getattr(case, name) for name in names} for key, case in self.cases.items()
@@ -220,14 +221,15 @@ class Comparison:
             "network": {
                 "title": network.title,
                 "nodes": network.n_nodes,
-                "edges": network.n_edges,
-                "length_km": network.length_km,
+                "edges": loaded.n_edges,
+                "length_km": None if loaded.map_units else loaded.length_km,
+                "length": float(loaded.length.sum()),
             },
             "hubs": [ids[hub] for hub in self.hubs],
             "beta": self.scenario.beta,
             "trips": self.baseline.demand.total,
             "cut_off_trips": self.cut_off_trips,
-            "length_unit": "s" if self.scenario.metric == "time" else "m",
+            "length_unit": "s" if self.scenario.metric == "time" else unit,
             "baseline": cases["baseline"],
             "unedited": cases.get("unedited"),
             "constrained": cases["constrained"],
@@ -240,7 +242,36 @@ class Comparison:
             "budget_price": self.constrained.budget_price,
             "roads_over_limit": self.roads_over_limit,
             "new_roads": new_roads,
+            "cut_off_origins": [ids[node] for node in self.cut_off_origins],
+            "certainty": self.certainty.to_dict() if self.certainty else None,
         }
+
+    def to_geodataframe(self) -> GeoDataFrame:
+        """Return a row for each road, with its line and the columns of a data export."""
+        from otcore.export.data import road_frame
+
+        return road_frame(self)
+
+    def to_networkx(self) -> MultiDiGraph:
+        """Return a graph that OSMnx can plot: one edge a road, with `to_geodataframe`'s columns."""
+        from otcore.export.data import road_graph
+
+        return road_graph(self)
+
+    def to_deck(self, view: str = "constrained") -> Deck:
+        """Return a plain `pydeck.Deck` of a `view`: one of `otcore.maps.views.VIEWS` with one map."""
+        from otcore.export.notebook import to_deck
+
+        return to_deck(self, view)
+
+    def plot(self, view: str = "side-by-side", **options: Any) -> Figure:
+        """Return a Matplotlib figure of a `view`, one of `otcore.maps.views.VIEWS`.
+
+        The `options` are `shape`, `radius`, `title` and `labels`, as in `otcore.export.save`.
+        """
+        from otcore.export.notebook import plot
+
+        return plot(self, view, **options)
 
 
 def compare(

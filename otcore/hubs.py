@@ -24,6 +24,16 @@ def central_junction(network: Network) -> int:
     """Return the junction with the least total distance by road to all others.
 
     Past a thousand junctions, only those closest to a fixed sample of landmarks are compared.
+
+    Parameters
+    ----------
+    network
+        The roads. If they are not connected, the largest part counts.
+
+    Returns
+    -------
+    int
+        The junction's number; its id is ``network.node_ids[number]``.
     """
     if network not in _centres:
         part = network.components()
@@ -48,12 +58,29 @@ def hub_junctions(network: Network, scenario: Scenario) -> tuple[int, ...]:
 
 
 def find_junction(network: Network, text: str) -> int:
-    """Return the junction that an id, "latitude, longitude", a preset or a street name means."""
+    """Return the junction that some text means.
+
+    Parameters
+    ----------
+    network
+        The roads.
+    text
+        A junction's id, "latitude, longitude" ("x, y" on a local plane), a preset hub's name, or
+        a street's name, which means the junction in its middle.
+
+    Returns
+    -------
+    int
+        The junction's number; its id is ``network.node_ids[number]``.
+    """
     text = text.strip()
     if text in network.node_index:
         return network.node_index[text]
     if match := _COORDINATES.fullmatch(text.replace("−", "-")):
-        return junction_at(network, float(match[1]), float(match[2]))
+        first, second = float(match[1]), float(match[2])
+        if network.plane:
+            return _junction_on_plane(network, first, second)
+        return junction_at(network, first, second)
     for name, node in network.presets:
         if name.casefold() == text.casefold():
             return node
@@ -78,6 +105,19 @@ def junction_at(network: Network, lat: float, lon: float) -> int:
         f"{lat:g},{lon:g} is {metres[0] / 1000:,.0f} km from {network.title}. "
         f"Give a point in it, such as {centre_lat:.4f},{centre_lon:.4f}."
     )
+
+
+def _junction_on_plane(network: Network, x: float, y: float) -> int:
+    assert network.plane is not None
+    places = network.plane.from_lonlat(network.positions())
+    away = np.hypot(*(places - (x, y)).T)
+    if away.min() > np.ptp(places, axis=0).max():
+        middle_x, middle_y = np.median(places, axis=0)
+        raise InputError(
+            f"{x:g},{y:g} lies outside {network.title}. "
+            f"Give X,Y in its own coordinates, such as {middle_x:g},{middle_y:g}."
+        )
+    return int(away.argmin())
 
 
 def junction_on(network: Network, street: str) -> int:

@@ -25,6 +25,11 @@ _OTHER = (30, 2, 1.0)
 
 def travel_time(network: Network) -> Floats:
     """Return the seconds that each road takes."""
+    if network.map_units:
+        raise InputError(
+            f"The lengths of {network.title} have no unit, so it has no travel times. "
+            "Measure by length, or load it again and give the unit of its lengths."
+        )
     return network.length / (speeds(network) / 3.6)
 
 

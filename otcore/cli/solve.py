@@ -2,59 +2,76 @@
 
 import argparse
 import json
-import sys
+from collections.abc import Callable
 
 from otcore._support.text import number
 from otcore.cli import options, outputs
 from otcore.comparison import Comparison, compare
-from otcore.explain import wording
+from otcore.errors import InputError
+from otcore.explain import assurance, effects, figures, wording
 from otcore.network import Note
-from otcore.progress import Progress
+from otcore.solution import Solution
+from otcore.whatif.certainty import how_sure
+
+_HEADINGS = {"baseline": "Unconstrained", "unedited": "Unedited", "constrained": "Constrained"}
 
 
 def run(args: argparse.Namespace) -> int:
     outputs.check(args)
     project = options.open_project(args)
-    try:
-        result = compare(project.network, project.scenario, progress=_show_progress)
-    finally:
-        _show_progress(None)
+    if args.against == "unedited" and not project.scenario.has_edits:
+        raise InputError("--against unedited needs an edit. Add --close or --add-road.")
+    with options.progress_line() as progress:
+        result = compare(project.network, project.scenario, progress=progress)
+        if args.against == "unedited":
+            result = result.against_unedited()
+        if args.how_sure or args.view == "how-sure":
+            result = result.with_certainty(how_sure(result, progress=progress))
     options.print_notes(Note(text, warning=True) for text in wording.cautions(result))
     outputs.write(args, project, result)
-    print(json.dumps(result.to_dict(), indent=2) if args.json else _table(result))
+    print(json.dumps(result.to_dict(), indent=2) if args.json else _report(result))
     return 0
 
 
-def _show_progress(progress: Progress | None) -> None:
-    if sys.stderr.isatty():
-        text = f"{progress.stage} {progress.fraction:.0%}" if progress else ""
-        print(f"\r{text:50}\r", end="", file=sys.stderr, flush=True)
-
-
-def _table(result: Comparison) -> str:
-    network, cases = result.network, (result.baseline, result.constrained)
-    rows = [
-        ("", "Unconstrained", "Constrained"),
-        ("Gini of traffic", *(f"{case.gini:.3f}" for case in cases)),
-        (
-            f"{wording.path_length_name(result)} ({result.unit})",
-            *(f"{result.in_unit(case.mean_path_length):.3f}" for case in cases),
-        ),
-        ("Path length ratio", "1.000", f"{result.path_length_ratio:.3f}"),
-        ("Cost", *(number(case.cost) for case in cases)),
-        ("Converged", *("yes" if case.converged else "NO" for case in cases)),
+def _report(result: Comparison) -> str:
+    network = result.loaded_network
+    lines = [
+        f"{network.title}: {wording.network_size(network)}",
+        *wording.parameter_lines(result),
+        "",
+        *_table(result),
+        "",
+        effects.full_summary(result),
     ]
+    if result.new_roads:
+        lines.append(effects.new_road_effect(result))
+    lines.append(f"The result is {assurance.optimality(result.constrained)}.")
+    if result.certainty:
+        lines += ["", assurance.verdict(result)]
+        lines += [f"{name:28}{span}" for name, span in assurance.ranges(result).items()]
+    return "\n".join(lines)
+
+
+def _table(result: Comparison) -> list[str]:
+    free = result.baseline.mean_path_length
+    writers: dict[str, Callable[[Solution], str]] = {
+        "Gini of traffic": lambda case: figures.gini(case.gini),
+        wording.path_length_name(result): lambda c: figures.path_length(result, c.mean_path_length),
+        "Path length ratio": lambda case: figures.ratio(case.mean_path_length / free),
+        "Busiest road (trips)": lambda case: number(case.peak_trips),
+        "Cost": lambda case: number(case.cost),
+        "Converged": lambda case: "yes" if case.converged else "NO",
+    }
+    rows = {"": [_HEADINGS[name] for name in result.cases]}
+    rows |= {name: list(map(write, result.cases.values())) for name, write in writers.items()}
     if result.scenario.has_capacity or result.roads_at_capacity:
-        rows.append(("Roads at capacity", "", f"{result.roads_at_capacity:,}"))
+        rows["Roads at capacity"] = [f"{result.roads_at_capacity:,}"]
     if result.budget_used is not None:
-        rows.append(("Budget used", "", f"{result.budget_used:.0%}"))
-    return "\n".join(
-        [
-            f"{network.title}: {wording.network_size(network)}",
-            *wording.parameter_lines(result),
-            "",
-            *("{:24}{:>15}{:>15}".format(*row) for row in rows),
-            "",
-            wording.summary(result),
-        ]
-    )
+        rows["Budget used"] = [f"{result.budget_used:.0%}"]
+    if result.trip_limit is not None:
+        rows["Roads over their limit"] = [f"{result.roads_over_limit:,}"]
+    width = 16 * len(result.cases)
+    return [
+        f"{name:24}{''.join(f'{cell:>16}' for cell in cells):>{width}}"
+        for name, cells in rows.items()
+    ]

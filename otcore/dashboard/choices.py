@@ -15,20 +15,24 @@ VIEWS = {
 }
 QUESTIONS = {
     "hub": "Ask a question…",
+    "edit": "What if a road closes?",
+    "new-road": "What if a road is added?",
+    "suggest": "Where would a new road help most?",
+    "limits": "What if traffic is limited?",
+    "who-pays": "Whose trips get longer?",
     "routes": "Where do trips from here go?",
     "users": "Who uses this road?",
-    "edit": "What if a road closes?",
     "investment": "Where does investment pay most?",
-    "who-pays": "Who pays?",
+    "sure": "How sure is this?",
     "pins": "Pin and compare scenarios",
 }
-AGAINST = {"unedited": "Before the edits", "unconstrained": "Unconstrained"}
+AGAINST = {"unedited": "Against no edit", "unconstrained": "Against unconstrained"}
 BASEMAPS = {"auto": "Like the page", "light": "Light", "dark": "Dark", "none": "None"}
 FRAMES = {"network": "Whole network", "hub": "Around the hub"}
 
 _OFF = dict.fromkeys(("capacity", "capacity_percentile", "budget", "budget_fraction"))
 PRESETS: dict[str, dict[str, Any]] = {
-    "Unconstrained": _OFF,
+    "Unconstrained": _OFF | {"trip_limits": ()},
     "Capacity": _OFF | {"capacity_percentile": 90},
     "Budget": _OFF | {"budget_fraction": 0.5, "delta": 1},
     "Non-linear": _OFF | {"capacity_percentile": 90, "budget_fraction": 0.5, "delta": 0.5},
@@ -59,7 +63,7 @@ def network_named(name: str) -> Network:
 
 def has_views(question: str) -> bool:
     """Return whether the choice of view applies to a question's map."""
-    return question in ("hub", "edit", "new-road", "limits", "pins")
+    return question in ("hub", "edit", "new-road", "limits")
 
 
 def questions_for(network: Network) -> dict[str, str]:

@@ -1,9 +1,10 @@
-"""A result in plain words, for the page, the command line and reports. Nothing here is markup."""
+"""A result's settings in plain words, for pages, commands and reports. Nothing here is markup."""
 
 import numpy as np
 
 from otcore._support.text import count, number
 from otcore.comparison import Comparison
+from otcore.explain import changes, figures
 from otcore.hubs import junction_label
 from otcore.network import Network
 
@@ -20,7 +21,13 @@ MODEL_LIMITS = (
     ),
     (
         "Capacity limits a road's size, not its traffic.",
-        "An island's only bridge carries all of its trips, however small the capacity.",
+        "To limit traffic, set a limit in trips. Such a result is feasible but not proven optimal, "
+        "and an island's only bridge still carries all of its trips.",
+    ),
+    (
+        "A new road is a straight line.",
+        "The model knows no buildings, water or slopes. Its total cost is the effort of travel "
+        "plus the upkeep of the roads, and is not money.",
     ),
     (
         "Trips spread over several routes, even at β = 1.",
@@ -40,43 +47,8 @@ MODEL_LIMITS = (
 
 
 def network_size(network: Network) -> str:
-    return f"{network.n_nodes:,} junctions, {network.n_edges:,} roads, {network.length_km:,.1f} km"
-
-
-def summary(result: Comparison) -> str:
-    """Return one sentence on what the constraints and edits changed."""
-    scenario, before, after = result.scenario, result.baseline, result.constrained
-    if after is before:
-        if scenario.has_capacity or scenario.has_budget or scenario.edits:
-            return "Nothing changes: the unconstrained network already meets every constraint."
-        return "No constraint is on, so both cases are the same."
-    causes = (
-        ["the capacity"] * (scenario.has_capacity and result.roads_at_capacity > 0)
-        + ["the budget"] * result.budget_binds
-        + ["the road edits"] * bool(scenario.edits)
-    ) or ["the constraints"]
-    cause = " and ".join(filter(None, [", ".join(causes[:-1]), causes[-1]]))
-    shift, stretch = after.gini - before.gini, result.path_length_ratio - 1
-    spread = "spreads more evenly" if shift < 0 else "gathers on fewer roads"
-    if abs(shift) < 0.005:
-        spread = "is spread about as evenly"
-    trip = f"{abs(stretch):.1%} {'longer' if stretch > 0 else 'shorter'}"
-    if abs(stretch) < 0.0005:
-        trip = "about as long"
-    return (
-        f"With {cause}, traffic {spread} (Gini {before.gini:.3f} to {after.gini:.3f}) "
-        f"and the average trip is {trip}."
-    )
-
-
-def between(first: tuple[str, Comparison], second: tuple[str, Comparison]) -> str:
-    """Return one sentence on what changes from one named scenario to another."""
-    (name_a, a), (name_b, b) = first, second
-    lengths = (f"{r.in_unit(r.constrained.mean_path_length):.2f} {r.unit}" for r in (a, b))
-    return (
-        f"From “{name_a}” to “{name_b}”, the Gini goes from {a.constrained.gini:.3f} to "
-        f"{b.constrained.gini:.3f}, and the average trip from {' to '.join(lengths)}."
-    )
+    length = f"{network.in_unit(network.length.sum()):,.1f} {network.unit}"
+    return f"{network.n_nodes:,} junctions, {network.n_edges:,} roads, {length}"
 
 
 def cautions(result: Comparison) -> list[str]:
@@ -86,7 +58,15 @@ def cautions(result: Comparison) -> list[str]:
         whole = result.cut_off_trips + result.baseline.demand.total
         lines.append(
             f"The closures cut off {number(result.cut_off_trips)} of {count(whole, 'trip')}. "
-            "Both cases count only the trips that still have a route."
+            "Every case counts only the trips that still have a route."
+        )
+    if result.roads_over_limit:
+        over = np.flatnonzero(result.over_limit)
+        busiest_first = over[np.argsort(-result.constrained.trips[over], kind="stable")]
+        lines.append(
+            f"The limit in trips could not be met on {count(len(over), 'road')}, whose trips have "
+            f"too few other ways: {changes.streets_named(result.network, busiest_first)}. "
+            "It is met on all others."
         )
     if not result.converged:
         lines.append(
@@ -99,15 +79,11 @@ def cautions(result: Comparison) -> list[str]:
 def budget_price(result: Comparison) -> str:
     """Say what more budget would buy."""
     if result.budget is None:
-        return "No budget is on, so it has no shadow price."
+        return "No budget is on."
     if not result.budget_binds:
         return "The budget does not bind, so more of it would save nothing."
-    price, cost = result.constrained.budget_price, result.constrained.cost
-    return (
-        f"1% more budget would lower the total cost by about "
-        f"{number(price * result.budget.limit / cost)}%. The budget's shadow price, the cost "
-        f"that one more unit of it saves, is {number(price)}."
-    )
+    saving = result.constrained.budget_price * result.budget.limit / result.constrained.cost
+    return f"1% more budget would lower the total cost by about {figures.cost_share(saving / 100)}."
 
 
 def hubs(result: Comparison) -> str:
@@ -124,7 +100,10 @@ def demand(result: Comparison) -> str:
     """Say where the trips come from."""
     scenario = result.scenario
     if scenario.table is not None:
-        return f"{count(result.baseline.demand.total, 'trip')} from {scenario.table.name}"
+        total, table = result.baseline.demand.total, scenario.table
+        staying = table.trips.sum() - total - result.cut_off_trips
+        more = f" ({number(staying)} more start at their destination)"
+        return f"{count(total, 'trip')} from {table.name}{more if staying > 1e-9 * total else ''}"
     origins = "every junction"
     if scenario.sample_origins is not None and scenario.sample_origins < result.network.n_nodes:
         origins = f"each of {count(scenario.sample_origins, 'random junction')}"
@@ -142,7 +121,8 @@ def capacity(result: Comparison) -> str:
     )
     if scenario.capacity_percentile is not None:
         text += f" (percentile {scenario.capacity_percentile:g} of the roads in use)"
-    return text
+    in_trips = capacity_equivalent(result)
+    return f"{text}; {in_trips}" if in_trips else text
 
 
 def budget(result: Comparison) -> str:
@@ -152,7 +132,8 @@ def budget(result: Comparison) -> str:
     text = number(result.budget.limit)
     if scenario.budget_fraction is not None:
         text = f"{scenario.budget_fraction * 100:g}% of the unconstrained spending"
-    return f"{text}, δ = {scenario.delta:g}" + ", weighted by length" * scenario.budget_by_length
+    weighted = ", weighted by length" if scenario.budget_by_length else ""
+    return f"{text}, δ = {scenario.delta:g}{weighted}"
 
 
 def parameters(result: Comparison) -> dict[str, str]:
@@ -165,19 +146,18 @@ def parameters(result: Comparison) -> dict[str, str]:
         "Capacity": capacity(result),
         "Budget": budget(result),
     }
-    if scenario.edits:
-        edited = {road for edit in scenario.edits for road in edit.roads}
-        closed = int(result.closed.sum())
-        parts = [f"{count(closed, 'road')} closed"] * bool(closed)
-        if len(edited) > closed:
-            parts.append(f"own capacity on {count(len(edited) - closed, 'road')}")
-        values["Edits"] = ", ".join(parts)
-    options = (
-        ["travel time in place of length"] * (scenario.metric == "time")
-        + ["trips pooled"] * scenario.pooled
-        + ["solved by the paper's dynamics"] * (scenario.method == "dynamics")
-    )
-    return values | ({"Model": ", ".join(options)} if options else {})
+    if scenario.trip_limits:
+        values["Limits in trips"] = "; ".join(map(changes.limit_phrase, scenario.trip_limits))
+    if scenario.has_edits:
+        values["Edits"] = "; ".join(changes.edit_phrases(result))
+    options = {
+        "travel time in place of length": scenario.metric == "time",
+        "trips pooled": scenario.pooled,
+        "solved by the paper's dynamics": scenario.method == "dynamics",
+    }
+    if any(options.values()):
+        values["Model"] = ", ".join(name for name, is_on in options.items() if is_on)
+    return values
 
 
 def parameter_lines(result: Comparison) -> list[str]:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from otcore._support.text import number, one_line
 from otcore.comparison import Comparison
-from otcore.explain import wording
+from otcore.explain import assurance, effects, figures, wording
 from otcore.maps.picture import Picture
 
 UNNAMED = "This scenario"
+in_unit = figures.path_length
 
 
 @dataclass(frozen=True)
@@ -31,12 +32,12 @@ def describe(
     title: str | None = None,
     against: tuple[str, Comparison] | None = None,
 ) -> Caption:
-    """Caption a result beside its unconstrained case, or beside the scenario `against`."""
+    """Caption a result beside its case before, or beside the scenario `against`."""
     network, heading = result.network, one_line(title or "")
     if against is None:
-        first, before, cases = result, result.baseline, ("Unconstrained", "Constrained")
-        summary, parameters = wording.summary(result), wording.parameters(result)
-        cautions = wording.cautions(result)
+        first, before, cases = result, result.before, effects.case_names(result)
+        summary, cautions = effects.full_summary(result), wording.cautions(result)
+        parameters = wording.parameters(result) | _reliability(result)
     else:
         first, before = against[1], against[1].constrained
         named = picture.between
@@ -44,18 +45,23 @@ def describe(
         summary, parameters = "", _both_parameters(cases, first, result)
         cautions = _both_cautions(cases, first, result)
     after = result.constrained
-    shift = _signed(after.gini - before.gini, ".3f")
-    gini = "Gini coefficient", f"{before.gini:.3f}", f"{after.gini:.3f}", shift
+    shift = figures.gini_change(before.gini, after.gini)
+    gini = "Gini coefficient", figures.gini(before.gini), figures.gini(after.gini), shift
     name, stretch = "Mean trip", "n/a"
     if first.unit == result.unit:
         name = wording.path_length_name(result)
-        stretch = _signed(after.mean_path_length / before.mean_path_length - 1, ".1%")
-    lengths = in_unit(first, before.mean_path_length), in_unit(result, after.mean_path_length)
+        stretch = figures.stretch(before.mean_path_length, after.mean_path_length)
+    lengths = (
+        figures.path_length(first, before.mean_path_length),
+        figures.path_length(result, after.mean_path_length),
+    )
+    peaks = before.peak_trips, after.peak_trips
+    peak = "Busiest road, trips", number(peaks[0]), number(peaks[1]), figures.stretch(*peaks)
     return Caption(
         title=heading or network.title,
         subtitle=f"{network.title} · {picture.title}" if heading else picture.title,
         cases=cases,
-        metrics=(gini, (name, *lengths, stretch)),
+        metrics=(gini, (name, *lengths, stretch), peak),
         summary=summary,
         parameters=parameters,
         cautions=tuple(cautions),
@@ -63,16 +69,13 @@ def describe(
     )
 
 
-def in_unit(result: Comparison, length: float) -> str:
-    """Return a trip's length with its unit, to two decimals unless that would hide it."""
-    value = result.in_unit(length)
-    digits = f"{value:,.2f}" if value >= 0.1 else number(value)
-    return f"{digits} {result.unit}"
-
-
-def _signed(value: float, form: str) -> str:
-    text = f"{abs(value):{form}}"
-    return text if text == f"{0:{form}}" else ("−" if value < 0 else "+") + text
+def _reliability(result: Comparison) -> dict[str, str]:
+    lines = {"Result": assurance.optimality(result.constrained)}
+    if result.new_roads:
+        lines["New roads"] = effects.new_road_effect(result)
+    if result.certainty:
+        lines["How sure"] = assurance.verdict(result)
+    return lines
 
 
 def _both_parameters(

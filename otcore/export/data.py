@@ -2,6 +2,8 @@
 
 import io
 import json
+import warnings
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,10 @@ from otcore._support.text import cell, one_line
 from otcore.comparison import Comparison
 from otcore.explain import wording
 from otcore.network import Network
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from networkx import MultiDiGraph
 
 DATA_TYPES = {
     ".csv": "text/csv",
@@ -23,17 +29,17 @@ _LONGEST_EXCEL_CELL = 32_767
 
 
 def road_table(result: Comparison) -> pd.DataFrame:
-    """Return each road's numbers in both cases. `capacity` is NaN where it has no limit."""
+    """Return each road's numbers in every case. A limit is NaN where a road has none."""
     network, before, after = result.network, result.baseline, result.constrained
     ids = np.array([one_line(name) for name in network.node_ids], dtype=object)
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "road": np.arange(network.n_edges),
             "from_junction": ids[network.u],
             "to_junction": ids[network.v],
             "name": [one_line(name) for name in network.names],
             "class": [one_line(kind) for kind in network.classes],
-            "length_m": network.length,
+            "length" if network.map_units else "length_m": network.length,
             "conductivity_unconstrained": before.conductivity,
             "conductivity_constrained": after.conductivity,
             "traffic_unconstrained": before.traffic,
@@ -47,17 +53,53 @@ def road_table(result: Comparison) -> pd.DataFrame:
             "shadow_price": after.capacity_price,
         }
     )
+    if result.unedited is not None:
+        table["conductivity_unedited"] = result.unedited.conductivity
+        table["trips_unedited"] = result.unedited.trips
+        table["trips_edit_effect"] = result.edit_effect
+        table["new"] = (table["road"] >= result.new_roads.start).astype(np.int32)
+    if result.trip_limit is not None:
+        table["trip_limit"] = np.where(np.isfinite(result.trip_limit), result.trip_limit, np.nan)
+        table["over_limit"] = result.over_limit.astype(np.int32)
+    if result.certainty is not None:
+        table["change_holds"] = result.certainty.holds.astype(np.int32)
+    return table
+
+
+def road_frame(result: Comparison) -> "GeoDataFrame":
+    """Return the `road_table` with each road's line: in WGS 84, or on the network's own plane."""
+    # GeoPandas is slow to import, and a CSV file does not need it.
+    from geopandas import GeoDataFrame
+
+    crs = None if result.network.plane else "EPSG:4326"
+    return GeoDataFrame(road_table(result), geometry=_lines(result.network), crs=crs)
+
+
+def road_graph(result: Comparison) -> "MultiDiGraph":
+    """Return the roads as OSMnx holds them, with one edge for each two-way road."""
+    from networkx import MultiDiGraph
+
+    network, roads = result.network, road_frame(result)
+    graph = MultiDiGraph(crs=roads.crs.to_string() if roads.crs else None, simplified=True)
+    for name, (x, y) in zip(network.node_ids, _own(network, network.positions()), strict=True):
+        graph.add_node(name, x=float(x), y=float(y))
+    rows = roads.assign(length=network.length, highway=roads["class"]).to_dict("records")
+    for u, v, row in zip(network.u, network.v, rows, strict=True):
+        graph.add_edge(network.node_ids[u], network.node_ids[v], **row)
+    return graph
 
 
 def data_bytes(result: Comparison, extension: str) -> bytes:
     """Return the `road_table` as one of the `DATA_TYPES`."""
-    network, table = result.network, road_table(result)
+    network = result.network
     if extension == ".csv":
-        return _csv(network, table)
-    # GeoPandas is slow to import, and only these two formats need it.
-    import geopandas
-
-    roads = geopandas.GeoDataFrame(table, geometry=_lines(network), crs="EPSG:4326")
+        return _csv(network, road_table(result))
+    if extension == ".geojson" and network.plane:
+        raise InputError(
+            "GeoJSON holds longitude and latitude, and this network lies on a plane of its own. "
+            "Export .gpkg or .csv instead."
+        )
+    roads = road_frame(result)
     about = one_line("; ".join([network.title, *wording.parameter_lines(result)]))
     about = " ".join([f"{about}.", *wording.cautions(result)])
     credit = one_line(network.credit)
@@ -66,15 +108,17 @@ def data_bytes(result: Comparison, extension: str) -> bytes:
         collection = head | roads.to_geo_dict(drop_id=True)
         return json.dumps(collection, ensure_ascii=False, separators=(",", ":")).encode()
     stream = io.BytesIO()
-    roads.to_file(
-        stream,
-        driver="GPKG",
-        layer="roads",
-        engine="pyogrio",
-        layer_metadata={"DESCRIPTION": f"{about} {credit}".strip()},
-        # Older QGIS releases warn about any later version.
-        dataset_options={"VERSION": "1.2"},
-    )
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")  # true of a local plane
+        roads.to_file(
+            stream,
+            driver="GPKG",
+            layer="roads",
+            engine="pyogrio",
+            layer_metadata={"DESCRIPTION": f"{about} {credit}".strip()},
+            # Older QGIS releases warn about any later version.
+            dataset_options={"VERSION": "1.2"},
+        )
     return stream.getvalue()
 
 
@@ -90,7 +134,11 @@ def _csv(network: Network, table: pd.DataFrame) -> bytes:
 def _lines(network: Network) -> np.ndarray:
     points, offsets = network.shapes()
     road = np.repeat(np.arange(network.n_edges), np.diff(offsets))
-    return shapely.linestrings(points.round(7), indices=road)
+    return shapely.linestrings(_own(network, points).round(7), indices=road)
+
+
+def _own(network: Network, lonlat: np.ndarray) -> np.ndarray:
+    return network.plane.from_lonlat(lonlat) if network.plane else lonlat
 
 
 def _short_wkt(line: shapely.LineString) -> str:

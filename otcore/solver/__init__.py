@@ -1,1 +1,1 @@
-"""The numerical core: arrays in, arrays out. `otcore.solve` is its front door."""
+"""The numerical core. `otcore.solve` is its front door."""

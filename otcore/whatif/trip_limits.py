@@ -39,6 +39,11 @@ def limit_per_road(network: Network, limits: Sequence[TripLimit]) -> Floats:
     return most
 
 
+def with_limits(old: Sequence[TripLimit], *new: TripLimit) -> tuple[TripLimit, ...]:
+    """Return the old limits and the new. A new one replaces an earlier one for the same roads."""
+    return tuple({(limit.road_class, limit.street): limit for limit in (*old, *new)}.values())
+
+
 def limited_roads(network: Network, limit: TripLimit) -> Bools:
     """Return the roads that one limit covers."""
     if limit.street:

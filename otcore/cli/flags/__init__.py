@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from otcore.choices import SWEPT
+from otcore.choices import AGAINST, SUGGESTED_LENGTH, SWEPT
 from otcore.cli.flags import network, output, scenario
 
 _SWEEP_EXAMPLES = """examples:
@@ -19,7 +19,7 @@ To resume a sweep that was interrupted, give the same command again."""
 def add_commands(parser: argparse.ArgumentParser) -> None:
     """Add every command. Each is run by the module of its name in `otcore.cli`."""
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
-    for add in (_add_app, _add_solve, _add_fetch, _add_sweep):
+    for add in (_add_app, _add_solve, _add_suggest, _add_fetch, _add_sweep):
         add(commands)
 
 
@@ -41,6 +41,31 @@ def _add_solve(commands: Any) -> None:
     network.add_arguments(parser)
     scenario.add_arguments(parser)
     output.add_arguments(parser)
+    add = parser.add_argument_group("reading the result").add_argument
+    add(
+        "--against",
+        choices=AGAINST,
+        default="unconstrained",
+        help="what pictures compare with; 'unedited' shows the edits' own effect "
+        "(default: unconstrained)",
+    )
+    add("--how-sure", action="store_true", help="give ranges from 8 slightly different copies")
+
+
+def _add_suggest(commands: Any) -> None:
+    parser = commands.add_parser("suggest", help="find the new roads that would help most")
+    network.add_arguments(parser)
+    scenario.add_arguments(parser)
+    add = parser.add_argument_group("the search").add_argument
+    add(
+        "--max-length",
+        type=float,
+        default=SUGGESTED_LENGTH,
+        metavar="M",
+        help=f"the longest road to consider, in metres (default: {SUGGESTED_LENGTH:g})",
+    )
+    add("--json", action="store_true", help="print JSON in place of the table")
+    add("--out", metavar="FILE", help="draw them, as .png, .svg, .pdf or .html")
 
 
 def _add_fetch(commands: Any) -> None:

@@ -25,6 +25,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     either("--budget-fraction", type=float, metavar="F", help="of the unconstrained sum")
     add("--delta", type=float, metavar="D", help="the budget's exponent (default: 1)")
     add("--close", action="append", metavar="STREET", help="a street or road number; repeatable")
+    add(
+        "--add-road",
+        action="append",
+        nargs=2,
+        metavar=("FROM", "TO"),
+        help="a straight new road; each end as for --hub; repeatable",
+    )
+    add(
+        "--max-trips",
+        action="append",
+        metavar="[CLASS=|STREET=]N",
+        help="at most N trips on each road, or on each of a class or a street; repeatable",
+    )
 
     demand.add_arguments(parser)
 

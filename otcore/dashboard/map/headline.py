@@ -1,56 +1,70 @@
 """The numbers beside the map."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from otcore import metrics
+from otcore._support.text import count, number
 from otcore.comparison import Comparison
+from otcore.dashboard import choices, state
 from otcore.dashboard.feedback import plain
 from otcore.dashboard.map.answer import Answer
-from otcore.explain import wording
+from otcore.dashboard.widgets import shown
+from otcore.explain import assurance, effects, figures, wording
+from otcore.solution import Solution
 
-GREY, BLUE, ORANGE = "#8a8f98", "#2452a3", "#cc4c02"
+GREY = "#8a8f98"
+
+
+def blue() -> str:
+    return "#6eb8f0" if state.dark() else "#2452a3"
+
+
+def orange() -> str:
+    return "#fdae50" if state.dark() else "#cc4c02"
 
 
 def sentence(result: Comparison, answer: Answer) -> str:
-    return wording.between(*answer.between) if answer.between else wording.summary(result)
+    return answer.sentence
+
+
+def summary(result: Comparison) -> str:
+    """Return the general headline, for the map that is on show."""
+    if _shows_unconstrained() and result.constrained is not result.baseline:
+        general = effects.summary(replace(result, against="unconstrained"))
+        return f"This map has no limit and no edit. {general}"
+    return effects.summary(result)
 
 
 def numbers(result: Comparison, answer: Answer) -> None:
+    """Show the numbers of the map on show, each against its case before."""
     if answer.between:
-        st.caption("The current settings. All pins are under the map.")
-    before, after, unit = result.baseline, result.constrained, result.unit
-    _metric(
-        "Gini of traffic",
-        before.gini,
-        after.gini,
-        3,
-        "",
-        "0 if all roads carry the same traffic; near 1 if a few carry it all.",
-    )
-    _metric(
-        wording.path_length_name(result),
-        result.in_unit(before.mean_path_length),
-        result.in_unit(after.mean_path_length),
-        2,
-        f" {unit}",
-        "⟨l⟩, for the average trip. Trips spread over several routes, so it is more than the "
-        "mean shortest path.",
-    )
-    st.caption(
-        f"Ratio **{result.path_length_ratio:.3f}**. "
-        f"Shortest paths: {result.in_unit(result.mean_shortest_path):.2f} {unit}."
-    )
-    st.markdown(f"{_capacity_line(result)}  \n{_budget_line(result)}")
+        (name, first), (shown_name, result) = answer.between
+        st.caption(plain(f"“{shown_name}”, against “{name}”"))
+        _metrics(
+            result, result.constrained, first.constrained if first.unit == result.unit else None, ""
+        )
+    elif _shows_unconstrained():
+        _metrics(result, result.baseline, None, "")
+        st.caption(f"Unconstrained: {assurance.optimality(result.baseline)}.")
+        return
+    else:
+        if result.unedited is not None:
+            against = shown("against", choices.AGAINST)
+            st.selectbox("Compare with", label_visibility="collapsed", **against)
+        _metrics(result, result.constrained, result.before, result.against)
+    st.caption("  \n".join(_details(result)))
 
 
 def lorenz(result: Comparison) -> None:
-    cases = {"Unconstrained": result.baseline, "Constrained": result.constrained}
+    cases = dict(zip(effects.case_names(result), (result.before, result.constrained), strict=True))
     rows = [
         {"Case": name, "roads": round(roads, 3), "traffic": round(carried, 4)}
         for name, case in cases.items()
-        for roads, carried in zip(*metrics.lorenz(case.traffic, 51), strict=True)
+        for roads, carried in zip(*metrics.lorenz(case.own_traffic, 51), strict=True)
     ]
     axis = {"format": "%", "values": [0, 0.5, 1], "titlePadding": 4, "labelPadding": 4}
     share = {"type": "quantitative", "axis": axis}
@@ -58,12 +72,12 @@ def lorenz(result: Comparison) -> None:
     case = {"field": "Case", "title": None, "sort": list(cases), "legend": legend}
     spec: dict[str, Any] = {
         "title": {"text": "Lorenz curve", "fontSize": 13, "offset": 8},
-        "height": 235,
+        "height": 190,
         "mark": {"type": "line", "strokeWidth": 2.5},
         "encoding": {
             "x": share | {"field": "roads", "title": "Roads, quietest first"},
             "y": share | {"field": "traffic", "title": "Traffic carried"},
-            "color": case | {"scale": {"range": [GREY, BLUE]}},
+            "color": case | {"scale": {"range": [GREY, blue()]}},
             "strokeDash": case | {"scale": {"range": [[5, 3], [1, 0]]}},
         },
     }
@@ -76,29 +90,66 @@ def model_limits() -> None:
             st.markdown(f"**{plain(headline)}** {plain(detail)}")
 
 
-def _metric(label: str, before: float, after: float, digits: int, unit: str, meaning: str) -> None:
-    change = round(round(after, digits) - round(before, digits), digits)
-    st.metric(
-        label,
-        f"{after:.{digits}f}{unit}",
-        f"{change:+.{digits}f}" if change else "same",
-        delta_color="off",
-        delta_arrow="auto" if change else "off",
-        delta_description=f"from {before:.{digits}f} unconstrained",
-        help=meaning,
+def _shows_unconstrained() -> bool:
+    display = state.display()
+    return display.view == "unconstrained" and choices.has_views(display.question)
+
+
+def _metrics(result: Comparison, after: Solution, before: Solution | None, against: str) -> None:
+    gini, length = figures.gini, partial(figures.path_length, result)
+    old = before or after
+    rows = (
+        (
+            "Gini of traffic",
+            (gini(after.gini), figures.gini_change(old.gini, after.gini), gini(old.gini)),
+            "0 if all roads carry the same traffic; near 1 if a few carry it all.",
+        ),
+        (
+            wording.path_length_name(result),
+            (
+                length(after.mean_path_length),
+                figures.stretch(old.mean_path_length, after.mean_path_length),
+                length(old.mean_path_length),
+            ),
+            "For the average trip. Trips spread over several routes, so it is more than the mean "
+            f"shortest path, which is {length(result.mean_shortest_path)}.",
+        ),
+        (
+            "Busiest road",
+            (
+                count(after.peak_trips, "trip"),
+                figures.stretch(old.peak_trips, after.peak_trips),
+                number(old.peak_trips),
+            ),
+            "The trips on the road that carries most.",
+        ),
     )
+    for label, (value, change, earlier), meaning in rows:
+        if before is None:
+            st.metric(label, value, help=meaning)
+            continue
+        changed = change.startswith(("+", "−"))
+        st.metric(
+            label,
+            value,
+            change.replace("−", "-") if changed else "same",  # Streamlit reads the arrow off "-"
+            delta_color="off",
+            delta_arrow="auto" if changed else "off",
+            delta_description=f"from {earlier} {against}".strip(),
+            help=meaning,
+        )
 
 
-def _capacity_line(result: Comparison) -> str:
+def _details(result: Comparison) -> list[str]:
+    lines = []
     if result.roads_at_capacity:
-        return f"Roads at capacity: **{result.roads_at_capacity:,}** of {result.network.n_edges:,}"
-    if result.scenario.has_capacity:
-        return "Roads at capacity: **0**. :orange[The capacity does not bind.]"
-    return "Roads at capacity: no limit is on"
-
-
-def _budget_line(result: Comparison) -> str:
-    if result.budget_used is None:
-        return "Budget used: no limit is on"
-    slack = "" if result.budget_binds else ". :orange[The budget does not bind.]"
-    return f"Budget used: **{result.budget_used:.0%}**{slack}"
+        lines.append(
+            f"Roads at capacity: **{result.roads_at_capacity:,}** of {result.network.n_edges:,}"
+        )
+    elif result.scenario.has_capacity:
+        lines.append(":orange[The capacity does not bind.]")
+    if result.budget_used is not None:
+        slack = "" if result.budget_binds else ". :orange[The budget does not bind.]"
+        lines.append(f"Budget used: **{result.budget_used:.0%}**{slack}")
+    optimality = assurance.optimality(result.constrained)
+    return [*lines, f"{optimality[0].upper()}{optimality[1:]}."]

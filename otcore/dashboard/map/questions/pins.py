@@ -1,5 +1,6 @@
 """Named scenarios, compared in one table and any two on the map."""
 
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -12,7 +13,7 @@ from otcore.dashboard.map.answer import Answer, table
 from otcore.dashboard.map.map_view import Clicks, palette
 from otcore.dashboard.widgets import bound
 from otcore.errors import InputError
-from otcore.explain import findings
+from otcore.explain import effects, findings
 from otcore.maps import views
 from otcore.network import Note
 
@@ -28,9 +29,13 @@ def answer(result: Comparison, slot: Any) -> Answer:
             announce(Note(f"“{name}” cannot be solved. {error}", warning=True))
     names = [*solved, _NOW]
     solved[_NOW] = result
-    pair: dict[str, str] = st.session_state.setdefault("compared", {})
-    first = pair["From"] if pair.get("From") in solved else names[0]
-    second = pair["To"] if pair.get("To") in solved else names[1 if len(names) > 2 else -1]
+    display = state.display()
+    first, second = display.pair or (None, None)
+    if first not in solved or first is None:
+        first = names[0]
+    if second not in solved or second is None:
+        second = names[1 if len(names) > 2 else -1]
+    view = "side-by-side" if display.view == "side-by-side" else "difference"
 
     def beside() -> None:
         with st.form("pin", clear_on_submit=True, border=False):
@@ -41,10 +46,22 @@ def answer(result: Comparison, slot: Any) -> Answer:
                 placeholder=_free_name(),
             )
             st.form_submit_button("Pin", icon=":material/push_pin:", on_click=_pin)
-        if len(names) > 1:
-            for end, name in (("From", first), ("To", second)):
-                binding = bound(f"pin_{end}", name, lambda new, end=end: pair.update({end: new}))  # type: ignore[misc]
-                st.selectbox(f"Map the change {end.lower()}", names, **binding)
+        if len(names) == 1:
+            return
+        with st.container(horizontal=True, wrap=False, gap="xsmall"):
+            store = partial(setattr, display, "pair")
+            st.selectbox(
+                "From", names, **bound("pin_From", first, lambda new: store((new, second)))
+            )
+            st.selectbox("To", names, **bound("pin_To", second, lambda new: store((first, new))))
+        st.segmented_control(
+            "Show the two as",
+            ["difference", "side-by-side"],
+            format_func=views.VIEWS.__getitem__,
+            required=True,
+            label_visibility="collapsed",
+            **bound("pin_view", view, partial(setattr, display, "view")),
+        )
 
     def below() -> None:
         if pins:
@@ -56,9 +73,14 @@ def answer(result: Comparison, slot: Any) -> Answer:
                 st.markdown(plain(name))
 
     if len(names) == 1:
-        return Answer(views.draw(result, "constrained", palette()), Clicks(), beside, below)
+        sentence = "Pin the current settings, change something, and see the two compared."
+        return Answer(
+            sentence, views.draw(result, "constrained", palette()), Clicks(), beside, below
+        )
     between = (first, solved[first]), (second, solved[second])
-    return Answer(views.draw_between(*between, palette()), Clicks(), beside, below, between)
+    draw = views.draw_pair if view == "side-by-side" else views.draw_between
+    picture = draw(*between, palette())
+    return Answer(effects.between(*between), picture, Clicks(), beside, below, between)
 
 
 def _pin() -> None:

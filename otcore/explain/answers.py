@@ -1,0 +1,109 @@
+"""The answer to each of a planner's questions, as a sentence or two. Nothing here is markup."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from otcore._support.text import count, listed, number
+from otcore.comparison import Comparison
+from otcore.explain import changes, effects, figures, findings, wording
+from otcore.hubs import junction_label
+from otcore.network import Network
+from otcore.roads import road_label
+from otcore.routes import road_users, trace_origin
+from otcore.whatif.suggestions import Suggestion
+
+BLIND = "The model knows no buildings, water or slopes."
+
+
+def routes(result: Comparison, origins: Sequence[int]) -> str:
+    """Say how far each origin's trips go, and along which street above all."""
+    network, solution, parts = result.network, result.constrained, []
+    for origin in origins:
+        covered = trace_origin(network, solution, origin) * solution.length
+        said = f"from {junction_label(network, origin)}"
+        if not covered.any():
+            parts.append(f"{said} have no route" if origin in result.cut_off_origins else "")
+            continue
+        said += f" average {figures.path_length(result, covered.sum())}"
+        if len(origins) == 1 and network.streets:
+            street = max(network.streets, key=lambda name: covered[network.streets[name]].sum())
+            if share := covered[network.streets[street]].sum() / covered.sum():
+                said += f", {share:.0%} of it on {street}"
+        parts.append(said)
+    return f"Trips {'; '.join(filter(None, parts))}." if any(parts) else "No trips start there."
+
+
+def users(result: Comparison, road: int) -> str:
+    """Say how many trips use a road, and from how many origins most of them come."""
+    solution, name = result.constrained, road_label(result.network, road)
+    if not solution.trips[road]:
+        return f"No trip uses this part of {name}."
+    sent = np.sort(road_users(result.network, solution, road))[::-1]
+    most = int(np.searchsorted(np.cumsum(sent), 0.9 * sent.sum())) + 1
+    return (
+        f"{name} carries {count(solution.trips[road], 'trip')} here, "
+        f"{solution.traffic[road]:.1%} of all. Nine in ten come from {count(most, 'origin')}."
+    )
+
+
+def investment(result: Comparison) -> str:
+    """Say where more capacity, or else more budget, would do most."""
+    ranking = findings.investment_ranking(result)
+    if ranking.empty:
+        return "No road is at capacity and no budget binds, so more of either would save nothing."
+    best, share = ranking.iloc[0, 0], ranking.iloc[0, 1] / 100
+    if findings.BUDGET_SHARE in ranking:
+        others = listed(ranking["Street"][1:3])
+        return (
+            f"The next unit of budget would go first to {best} ({share:.1%} of it)"
+            f"{f', then to {others}' if others else ''}. {wording.budget_price(result)}"
+        )
+    said = (
+        f"More capacity pays most on {best}: {findings.MORE_CAPACITY:.0%} more on its full roads "
+        f"would lower the total cost by about {figures.cost_share(share)}."
+    )
+    return f"{said} {wording.budget_price(result)}" if result.budget else said
+
+
+def longer_trips(result: Comparison) -> str:
+    """Say which share of the origins travel further than before, and by how much."""
+    change = findings.trip_length_change(result)
+    change = change[~np.isnan(change)]
+    # Under half a per cent of the average trip is no change that anyone would notice.
+    least = 0.005 * result.in_unit(result.before.mean_path_length)
+    than = "before the edits" if result.against == "unedited" else "in the unconstrained case"
+    longer, shorter = change[change > least], change[change < -least]
+    said = f"No origin's trips are noticeably longer than {than}"
+    if len(longer):
+        said = (
+            f"Trips from {_share(len(longer), len(change))} of origins are longer than {than}, "
+            f"typically by {number(np.median(longer))} {result.unit} and at most by "
+            f"{number(longer.max())} {result.unit}"
+        )
+    if len(shorter):
+        said += f"; those from {_share(len(shorter), len(change))} are shorter"
+    return f"{said}. {effects.cut_off(result)}".strip()
+
+
+def best_new_road(network: Network, found: Sequence[Suggestion], max_length: float) -> str:
+    """Name the best of the suggested roads."""
+    reach = changes.road_length(network, max_length)
+    if not found:
+        return f"No new road of up to {reach} was found that lowers the cost. Try a longer one."
+    best = found[0]
+    return (
+        f"The best new road of up to {reach} runs {road_ends(network, best)}. It is "
+        f"{changes.road_length(network, best.length)} long, would carry "
+        f"{count(best.trips, 'trip')}, and lowers the total cost by "
+        f"{figures.cost_share(best.cost_saving)}."
+    )
+
+
+def road_ends(network: Network, suggestion: Suggestion) -> str:
+    ends = suggestion.road.start, suggestion.road.end
+    return "from {} to {}".format(*(junction_label(network, network.node_index[e]) for e in ends))
+
+
+def _share(part: int, whole: int) -> str:
+    return f"{part / whole:.0%}" if part >= whole / 100 else "under 1%"

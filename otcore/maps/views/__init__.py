@@ -1,0 +1,19 @@
+"""The pictures of a comparison."""
+
+from otcore.choices import VIEWS
+from otcore.maps.views.pairs import draw_between, draw_pair
+from otcore.maps.views.standard import draw
+from otcore.maps.views.suggestions import draw_suggestions
+from otcore.maps.views.trips import MAX_TRACES, draw_origins, draw_routes, draw_users
+
+__all__ = [
+    "MAX_TRACES",
+    "VIEWS",
+    "draw",
+    "draw_between",
+    "draw_origins",
+    "draw_pair",
+    "draw_routes",
+    "draw_suggestions",
+    "draw_users",
+]
