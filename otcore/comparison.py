@@ -28,6 +28,11 @@ from otcore.whatif.new_roads import padded, with_new_roads, without_new_roads
 from otcore.whatif.trip_limits import limit_per_road, meet_limits, over_limit
 
 if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from matplotlib.figure import Figure
+    from networkx import MultiDiGraph
+    from pydeck import Deck
+
     from otcore.whatif.certainty import Certainty
 
 
@@ -259,7 +264,7 @@ class Comparison:
         return road_graph(self)
 
     def to_deck(self, view: str = "constrained") -> Deck:
-        """Return a plain `pydeck.Deck` of a `view`: one of `otcore.maps.views.VIEWS` with one map."""
+        """Return a plain `pydeck.Deck` of a `view`: any one map of `otcore.maps.views.VIEWS`."""
         from otcore.export.notebook import to_deck
 
         return to_deck(self, view)

@@ -11,6 +11,7 @@ import shapely
 
 from otcore._support.text import cell, one_line
 from otcore.comparison import Comparison
+from otcore.errors import InputError
 from otcore.explain import wording
 from otcore.network import Network
 

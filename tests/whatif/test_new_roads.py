@@ -1,0 +1,129 @@
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+import shapely
+
+import otcore
+from otcore import Edit, InputError, Network, NewRoad, Scenario, TripTable, compare, suggest_roads
+from otcore._support.geo import METRES_PER_DEGREE
+from otcore.explain import effects
+from tests.oracles import random_network
+from tests.whatif.towns import horseshoe, two_ways
+
+NETWORK = random_network(40, 3, keep=0.25)
+
+
+def test_a_short_cut_by_hand():
+    table = TripTable("one", [5], [10])
+    road = NewRoad(0, 5, "Bridge")
+    result = compare(horseshoe(), Scenario(1.5, hubs=[0], table=table, new_roads=[road]))
+    assert result.network.length[-1] == pytest.approx(100)
+    np.testing.assert_allclose(result.constrained.trips, [0, 0, 0, 0, 0, 10], atol=1e-6)
+    np.testing.assert_allclose(result.unedited.trips, [10, 10, 10, 10, 10, 0])
+    assert result.cost_saving == pytest.approx(1 - 100 / 2100, rel=1e-5)
+    assert result.mean_shortest_path == pytest.approx(2100)
+    # Five equally busy roads: the road that is not there must not count as an unused one.
+    assert result.baseline.gini == pytest.approx(0, abs=1e-12)
+    assert result.loaded_network.fingerprint == horseshoe().fingerprint
+    said = effects.new_road_effect(result)
+    assert said.startswith("Bridge carries 10 trips, relieving Loop (−10 trips)")
+    assert "95.24% lower" in said
+
+
+@pytest.mark.parametrize("metric", ["length", "time"])
+@pytest.mark.parametrize(("beta", "within"), [(0.6, 1e-5), (1, 1e-4), (1.5, 0.02)])
+def test_a_new_road_is_like_a_network_that_has_it(beta, within, metric):
+    lonlat, n = NETWORK.lonlat, NETWORK.n_edges
+    far = np.linalg.norm(lonlat - lonlat[0], axis=1)
+    end = int(far.argmax())
+    built = Network.from_edges(
+        [*NETWORK.u, 0],
+        [*NETWORK.v, end],
+        [*NETWORK.length, far[end] * METRES_PER_DEGREE],
+        speed=[30] * n + [80],
+    )
+    scenario = Scenario(beta, hubs=[0], capacity=9, metric=metric)
+    expected = compare(built, scenario).constrained
+    added = scenario.with_changes(new_roads=[NewRoad(0, end, speed=80)])
+    found = compare(NETWORK, added).constrained
+    assert found.cost == pytest.approx(expected.cost, rel=within)
+    assert found.trips[-1] > 1
+    if beta < 1:
+        np.testing.assert_allclose(found.trips, expected.trips, atol=1e-3)
+        assert found.gini == pytest.approx(expected.gini, abs=1e-5)
+
+
+def test_a_new_road_has_its_own_capacity_and_can_reconnect():
+    road = NewRoad(0, 5, capacity=0.25)
+    result = compare(horseshoe(), Scenario(hubs=[0], edits=[Edit([3])], new_roads=[road]))
+    assert result.cut_off_trips == 0
+    assert result.constrained.trips[-1] == pytest.approx(2)
+    assert result.constrained.conductivity[-1] == pytest.approx(0.25)
+
+
+def test_no_new_road_raises_the_cost():
+    cache = otcore.BoundedCache()
+    for u, v in np.random.default_rng(0).choice(40, (20, 2), replace=False):
+        result = compare(NETWORK, Scenario(1.8, new_roads=[NewRoad(u, v)]), cache=cache)
+        assert result.cost_saving > -1e-5
+
+
+def test_a_road_on_a_schematic_map_is_in_the_networks_own_unit():
+    schematic = replace(horseshoe(), length=horseshoe().length * 7)
+    result = compare(schematic, Scenario(new_roads=[NewRoad(0, 5)]))
+    assert result.network.length[-1] == pytest.approx(700)
+
+
+@pytest.mark.parametrize(
+    ("road", "message"),
+    [
+        (lambda: NewRoad(1, "1"), "to itself"),
+        (lambda: NewRoad(0, "nowhere"), "no junction 'nowhere'"),
+        (lambda: NewRoad(0, 1, speed=-3), "speed"),
+        (lambda: NewRoad(0, 1, capacity=0), "capacity"),
+        (lambda: (0, 1), "list of NewRoad"),
+    ],
+)
+def test_a_road_that_cannot_be_built_is_refused(road, message):
+    with pytest.raises(InputError, match=message):
+        compare(two_ways(), Scenario(new_roads=[road()]))
+
+
+@pytest.mark.parametrize("settings", [{"beta": 1}, {"capacity_percentile": 80}, {"metric": "time"}])
+def test_suggestions_save_what_they_say_and_include_the_best_road(settings):
+    scenario, cache = Scenario(**settings), otcore.BoundedCache()
+    found = suggest_roads(NETWORK, scenario, max_length=350, cache=cache)
+    savings = [one.cost_saving for one in found]
+    assert savings == sorted(savings, reverse=True)
+
+    def saving(road):
+        return compare(NETWORK, scenario.with_changes(new_roads=[road]), cache=cache).cost_saving
+
+    assert [saving(one.road) for one in found[:3]] == savings[:3]
+    places = NETWORK.lonlat * METRES_PER_DEGREE
+    roads = shapely.multilinestrings(places[np.column_stack([NETWORK.u, NETWORK.v])])
+    lines = {pair: shapely.LineString(places[list(pair)]) for pair in combinations(range(40), 2)}
+    possible = [
+        pair
+        for pair, line in lines.items()
+        if line.length <= 350 and line.relate(roads)[:2] == "FF"
+    ]
+    assert {(int(one.road.start), int(one.road.end)) for one in found} <= set(possible)
+    assert savings[0] >= 0.9 * max(saving(NewRoad(*pair)) for pair in possible)
+
+
+def test_a_suggestion_builds_on_the_scenarios_own_new_roads():
+    first = suggest_roads(NETWORK)[0]
+    scenario = Scenario(new_roads=[first.road])
+    second = suggest_roads(NETWORK, scenario)[0]
+    assert second.road != first.road
+    both = compare(NETWORK, Scenario(new_roads=[first.road, second.road])).constrained.cost
+    assert 1 - both / compare(NETWORK, scenario).constrained.cost == second.cost_saving
+
+
+def test_nothing_is_suggested_where_no_junction_is_in_reach():
+    assert suggest_roads(horseshoe(), max_length=50) == []
+    with pytest.raises(InputError, match="longest new road"):
+        suggest_roads(horseshoe(), max_length=-1)
