@@ -8,7 +8,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from otcore import Edit, InputError, LimitError, Network, Scenario, TripTable, compare, delaunay
+from otcore import (
+    Edit,
+    InputError,
+    LimitError,
+    Network,
+    NewRoad,
+    Scenario,
+    TripLimit,
+    TripTable,
+    Zones,
+    compare,
+    delaunay,
+)
 from otcore import project as project_file
 from otcore.network import Note
 from otcore.project import Project, load_project, project_bytes, read_project, save_project
@@ -253,3 +265,30 @@ def test_a_failed_save_leaves_the_earlier_file(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         save_project(project, path)
     assert list(tmp_path.iterdir()) == [path] and path.read_bytes() == b"earlier"
+
+
+def ring_project_2():
+    """`ring_project`, with all that format version 2 added."""
+    old = ring_project()
+    zones = Zones(("north", "south"), [0, 0, 1], [2, 3, 0], [0.5, 0.5, 1])
+    scenario = old.scenario.with_changes(
+        table=replace(old.scenario.table, zones=zones),
+        new_roads=[NewRoad("E", "A", "=Bridge", 70, 4.5), NewRoad("B", "D")],
+        trip_limits=[TripLimit(30), TripLimit(20, "primary"), TripLimit(9, street="=1+1")],
+    )
+    return Project(replace(old.network, zones=zones), scenario, old.pinned)
+
+
+def test_a_version_2_file_opens_whole():
+    path = VERSION_1.with_name("ring_v2.otcore")  # as for version 1: never write it again
+    assert json.loads(parts_of(path.read_bytes())["project.json"])["version"] == 2
+    opened, expected = load_project(path), ring_project_2()
+    assert (opened.scenario, opened.pinned) == (expected.scenario, expected.pinned)
+    assert opened.network.fingerprint == expected.network.fingerprint
+    assert opened.scenario.table.zones == opened.network.zones == expected.network.zones
+
+
+def test_a_new_road_to_nowhere_is_not_saved():
+    project = replace(ring_project(), scenario=Scenario(new_roads=[NewRoad("A", "Z")]))
+    with pytest.raises(InputError, match=r"cannot be saved.*no junction 'Z'"):
+        project_bytes(project)

@@ -26,7 +26,7 @@ QUESTIONS = {
     "sure": "How sure is this?",
     "pins": "Pin and compare scenarios",
 }
-AGAINST = {"unedited": "Against no edit", "unconstrained": "Against unconstrained"}
+AGAINST = {"unedited": "No edit", "unconstrained": "Unconstrained"}
 BASEMAPS = {"auto": "Like the page", "light": "Light", "dark": "Dark", "none": "None"}
 FRAMES = {"network": "Whole network", "hub": "Around the hub"}
 

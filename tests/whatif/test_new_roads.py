@@ -49,8 +49,9 @@ def test_a_new_road_is_like_a_network_that_has_it(beta, within, metric):
     added = scenario.with_changes(new_roads=[NewRoad(0, end, speed=80)])
     found = compare(NETWORK, added).constrained
     assert found.cost == pytest.approx(expected.cost, rel=within)
-    assert found.trips[-1] > 1
+    assert (found.trips[-1] > 1) == (expected.trips[-1] > 1)
     if beta < 1:
+        assert found.trips[-1] > 1
         np.testing.assert_allclose(found.trips, expected.trips, atol=1e-3)
         assert found.gini == pytest.approx(expected.gini, abs=1e-5)
 

@@ -54,7 +54,7 @@ def numbers(result: Comparison, answer: Answer) -> None:
     else:
         if result.unedited is not None:
             against = shown("against", choices.AGAINST)
-            st.selectbox("Compare with", label_visibility="collapsed", **against)
+            st.segmented_control("Compare with", required=True, **against)
         _metrics(result, result.constrained, result.before, result.against)
     st.caption("  \n".join(_details(result)))
 

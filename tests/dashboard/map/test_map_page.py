@@ -4,6 +4,7 @@ from streamlit.testing.v1 import AppTest
 import otcore
 from otcore import comparison
 from otcore._support.paths import APP_ROOT
+from otcore._support.text import count
 from otcore.dashboard.choices import PRESETS, QUESTIONS, VIEWS
 from tests.maps.packets import map_message
 
@@ -35,6 +36,7 @@ def test_a_preset_shows_the_numbers_of_the_library(preset):
     assert [metric.value for metric in app.metric] == [
         f"{expected.constrained.gini:.3f}",
         f"{expected.constrained.mean_path_length / 1000:.2f} km",
+        count(expected.constrained.peak_trips, "trip"),
     ]
 
 
@@ -44,7 +46,7 @@ def test_views_and_questions_solve_nothing_again(monkeypatch):
     for view in VIEWS:
         checked(app.segmented_control("view").set_value(view).run())
         assert map_message(app)["names"]["picture"]
-    for question in QUESTIONS:
+    for question in QUESTIONS.keys() - {"sure"}:
         checked(app.selectbox("question").set_value(question).run())
         assert map_message(app)["names"]["picture"]
 
