@@ -14,8 +14,7 @@ from otcore.constraints import Budget
 from otcore.solver.fast import run_fast
 from otcore.solver.problem import OnStep, Problem, Run
 
-# Nearer to β = 1, a gap this small would take several times the solve's own steps.
-_PROMISED, _SHARPENED_UP_TO, _EXTRA_RUNS = 1e-4, 0.75, 12
+_EXTRA_RUNS = 12
 _TIGHT_ENOUGH = 1e-5
 _BISECTIONS = 20
 _NEWTON_STEPS = 50
@@ -35,8 +34,10 @@ def optimality_gap(
     if not problem.is_convex or len(problem.budgets) > 1:
         return None
     bound, further = _lower_bound(problem, run, largest_squared_flow), run
-    for _ in range(_EXTRA_RUNS if problem.beta <= _SHARPENED_UP_TO else 0):
-        if on_step is None or bound > run.cost * (1 - _PROMISED):
+    # Near β = 1, the smaller gap would take several times the solve's own steps.
+    wanted = 1e-4 if problem.beta <= 0.75 else 2e-2
+    for _ in range(_EXTRA_RUNS):
+        if on_step is None or bound > run.cost * (1 - wanted):
             break
         start = np.where(further.conductivity > 0, further.conductivity, problem.dead_size)
         further = run_fast(problem, start, max_steps=25, tolerance=1e-10, on_step=on_step)

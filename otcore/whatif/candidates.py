@@ -60,7 +60,7 @@ def _crosses_a_road(network: Network, ends: Floats, metres: Floats) -> np.ndarra
     points, offsets = network.shapes()
     road = np.repeat(np.arange(network.n_edges), np.diff(offsets))
     tree = shapely.STRtree(shapely.linestrings(points * metres, indices=road))
-    inwards = 0.01 * (ends[:, ::-1] - ends)
+    inwards = 1e-5 * (ends[:, ::-1] - ends)
     crosses = np.zeros(len(ends), np.bool_)
     crosses[tree.query(shapely.linestrings(ends + inwards), predicate="intersects")[0]] = True
     return crosses

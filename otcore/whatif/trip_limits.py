@@ -24,7 +24,7 @@ from otcore.whatif.case import Case, small_size
 #: A road is over its limit when it exceeds it by more than this share.
 TOLERANCE = 1e-3
 
-_ROUNDS = 300
+_ROUNDS, _FEW_ROUNDS = 300, 12
 _ROUGH = {"max_iterations": 40, "tolerance": 1e-5, "method": "fast"}
 # In sizes of a small road: the least capacity, and the size at which an unused road is offered.
 _NARROWEST, _OFFERED = 1e-5, 0.05
@@ -79,7 +79,7 @@ def meet_limits(case: Case, solution: Solution, progress: OnProgress | None = No
             limit = np.where(freed, np.inf, case.trip_limit)
             narrowed, stuck = _narrow(case, solution, limit, progress)
             if not stuck.any():
-                solution = narrowed
+                solution = _eased(case, narrowed, limit, progress)
                 break
             # Roads were throttled in vain, which distorts all around them. So begin again.
             freed |= stuck
@@ -90,8 +90,32 @@ def meet_limits(case: Case, solution: Solution, progress: OnProgress | None = No
     return replace(solution, at_capacity=held_by_capacity, capacity_price=price, gap=None)
 
 
+def _eased(case: Case, solution: Solution, limit: Floats, progress: OnProgress | None) -> Solution:
+    """Widen, once, the roads that were narrowed too far. Keep that only if it works and pays."""
+    if solution.narrowed_to is None:
+        return solution
+    held = np.isfinite(limit) & (solution.conductivity >= solution.narrowed_to * (1 - 1e-5))
+    spare = np.where(held, 0.98 * limit / np.maximum(solution.trips, 1e-300), 1.0)
+    if spare.max() < 1.05:
+        return solution
+    ceiling = solution.narrowed_to * np.clip(spare, 1, 2)
+    report = _as_stage(progress, Progress("Widening what was narrowed too far", 0.0))
+    wider = case.solve(ceiling, start=solution.conductivity, progress=report)
+    wider, stuck = _narrow(case, replace(wider, narrowed_to=ceiling), limit, progress, _FEW_ROUNDS)
+    return wider if wider.cost < solution.cost and not stuck.any() else solution
+
+
+def _as_stage(progress: OnProgress | None, stage: Progress) -> OnProgress:
+    """Return a callback that reports one stage at each step, so that any step can be cancelled."""
+    return lambda _: notify(progress, stage)
+
+
 def _narrow(
-    case: Case, solution: Solution, limit: Floats, progress: OnProgress | None
+    case: Case,
+    solution: Solution,
+    limit: Floats,
+    progress: OnProgress | None,
+    most_rounds: int = _ROUNDS,
 ) -> tuple[Solution, Bools]:
     """Return the last solution, and the roads that no narrowing brought under their limit."""
     count, small = len(limit), small_size(solution)
@@ -100,18 +124,13 @@ def _narrow(
         ceiling = np.where(np.isfinite(limit), solution.narrowed_to, np.inf)
     gain, margin = np.ones(count), np.full(count, 0.02)
     was_over, is_final = np.zeros(count, np.bool_), True
-    for rounds in range(_ROUNDS):
+    for rounds in range(most_rounds):
         over, size = over_limit(solution, limit), solution.conductivity
         stuck = over & (ceiling <= _NARROWEST * small)
         if stuck.any() or (is_final and not over.any()):
             return solution, stuck
-        stage = Progress(
-            f"Meeting the limits in trips: {over.sum():,} over", rounds / (rounds + 15)
-        )
-
-        def report(_: Progress, stage: Progress = stage) -> None:
-            notify(progress, stage)
-
+        doing = f"Meeting the limits in trips: {over.sum():,} over"
+        report = _as_stage(progress, Progress(doing, rounds / (rounds + 15)))
         is_final = not over.any()
         if is_final:
             solution = case.solve(ceiling, start=size, progress=report)

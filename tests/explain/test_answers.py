@@ -63,7 +63,7 @@ def test_answers_by_hand():
     ],
 )
 def test_edits_are_named(edits, phrases):
-    assert changes.edit_phrases(compare(two_ways(), Scenario(edits=edits))) == phrases
+    assert changes.edit_phrases(compare(two_ways(), Scenario(hubs=[0], edits=edits))) == phrases
 
 
 def test_small_shares_and_changes_keep_their_digits():

@@ -55,7 +55,7 @@ def test_two_scenarios_with_different_new_roads_share_one_map():
     old, new = a.constrained.trips, b.constrained.trips
     np.testing.assert_allclose(change[5:], [new[5] - old[6], new[6], -old[5]])
     for kind in (".svg", ".html"):
-        assert b"A" in export_bytes(b, kind, picture=pair, against=("A", a))
+        assert "A → B" in export_bytes(b, kind, picture=pair, against=("A", a)).decode()
 
 
 def test_changes_that_do_not_hold_are_grey():
