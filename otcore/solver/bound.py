@@ -39,7 +39,8 @@ def optimality_gap(
     for _ in range(_EXTRA_RUNS):
         if on_step is None or bound > run.cost * (1 - wanted):
             break
-        start = np.where(further.conductivity > 0, further.conductivity, problem.dead_size)
+        # Junctions among dead roads only find their right potentials while those carry some flow.
+        start = np.maximum(further.conductivity, 1e-5 * further.conductivity.max())
         further = run_fast(problem, start, max_steps=25, tolerance=1e-10, on_step=on_step)
         bound = max(bound, _lower_bound(problem, further, largest_squared_flow))
     return max(1 - bound / run.cost, 0.0)

@@ -41,7 +41,7 @@ def test_tables_add_up_to_the_solution(result):
     assert ranking["Roads at capacity"].sum() == result.roads_at_capacity > 0
     saved = 0.1 * result.capacity_level * result.constrained.capacity_price.sum()
     assert ranking[findings.SAVING].sum() == pytest.approx(100 * saved / result.constrained.cost)
-    assert ranking["Shadow price"].is_monotonic_decreasing
+    assert ranking[findings.SAVING].is_monotonic_decreasing
     users = findings.main_users(result, int(result.constrained.trips.argmax()), limit=10**6)
     assert users["Trips on this road"].sum() == pytest.approx(
         result.constrained.trips.max(), rel=1e-4
