@@ -18,7 +18,20 @@ from otcore.solver.flows.elimination import Elimination
 
 
 def trace_origin(network: Network, solution: Solution, origin: int) -> Floats:
-    """Return the share of one junction's trips on each road; all 0 if none start there."""
+    """Return where one junction's trips go.
+
+    Parameters
+    ----------
+    network, solution
+        The roads, and a solution on them: a comparison's `network` and any of its cases.
+    origin
+        The junction's number.
+
+    Returns
+    -------
+    ndarray
+        The share of its trips on each road; all 0 if none start there.
+    """
     as_indices([origin], "The origin", network.n_nodes)
     demand, flows = solution.demand, _Flows(network, solution)
     rows = np.flatnonzero(demand.origins == origin)
@@ -40,6 +53,18 @@ def road_users(network: Network, solution: Solution, road: int) -> Floats:
 
     By reciprocity, the flow on (u, v) from a trip i → j equals the road's conductance times the
     potential difference between i and j that a unit flow u → v causes.
+
+    Parameters
+    ----------
+    network, solution
+        The roads, and a solution on them: a comparison's `network` and any of its cases.
+    road
+        The road's number.
+
+    Returns
+    -------
+    ndarray
+        For each junction, its trips on that road. They add up to the road's trips.
     """
     as_indices([road], "The road", network.n_edges)
     demand, n = solution.demand, network.n_nodes
@@ -60,7 +85,18 @@ def road_users(network: Network, solution: Solution, road: int) -> Floats:
 
 
 def trip_lengths(network: Network, solution: Solution) -> Floats:
-    """Return the mean length of the trips from each junction; NaN where none start."""
+    """Return how far each junction's trips go.
+
+    Parameters
+    ----------
+    network, solution
+        The roads, and a solution on them: a comparison's `network` and any of its cases.
+
+    Returns
+    -------
+    ndarray
+        For each junction, the mean length of its trips, in metres or seconds; NaN if it has none.
+    """
     demand, n = solution.demand, network.n_nodes
     covered = np.zeros(n)
     if demand.is_pooled:

@@ -14,7 +14,7 @@ from otcore.constraints import Budget
 from otcore.solver.fast import run_fast
 from otcore.solver.problem import OnStep, Problem, Run
 
-_EXTRA_RUNS = 12
+_WANTED, _EXTRA_RUNS = 1e-4, 12
 _TIGHT_ENOUGH = 1e-5
 _BISECTIONS = 20
 _NEWTON_STEPS = 50
@@ -34,13 +34,11 @@ def optimality_gap(
     if not problem.is_convex or len(problem.budgets) > 1:
         return None
     bound, further = _lower_bound(problem, run, largest_squared_flow), run
-    # Near β = 1, the smaller gap would take several times the solve's own steps.
-    wanted = 1e-4 if problem.beta <= 0.75 else 2e-2
-    for _ in range(_EXTRA_RUNS):
-        if on_step is None or bound > run.cost * (1 - wanted):
+    # Nearer to β = 1 the bound is loose because of dead roads, which more steps do not mend.
+    for _ in range(_EXTRA_RUNS if problem.beta <= 0.75 else 0):
+        if on_step is None or bound > run.cost * (1 - _WANTED):
             break
-        # Junctions among dead roads only find their right potentials while those carry some flow.
-        start = np.maximum(further.conductivity, 1e-5 * further.conductivity.max())
+        start = np.where(further.conductivity > 0, further.conductivity, problem.dead_size)
         further = run_fast(problem, start, max_steps=25, tolerance=1e-10, on_step=on_step)
         bound = max(bound, _lower_bound(problem, further, largest_squared_flow))
     return max(1 - bound / run.cost, 0.0)

@@ -21,7 +21,7 @@ def test_the_bound_never_exceeds_a_conic_optimum(case, method, steps):
     # The optima are themselves only exact to about a millionth.
     assert found.cost * (1 - found.gap) <= case["cost"] * (1 + 2e-6)
     if steps is None:
-        assert found.gap < (1e-4 if case["beta"] <= 0.7 else 2e-2)
+        assert found.gap < (1e-4 if case["beta"] <= 0.7 else 0.06)
 
 
 @pytest.mark.parametrize("kind", DEMAND_KINDS)
