@@ -34,7 +34,9 @@ def full_summary(result: Comparison) -> str:
     """Give `summary`, and where that mixes edits with limits, the edits' own effect too."""
     if result.against == "unedited" or result.unedited in (None, result.baseline):
         return summary(result)
-    return f"{summary(result)} {_edit_effect(result.against_unedited())}"
+    assert result.unedited is not None
+    own = _effect(result.unedited, result.constrained)
+    return f"{summary(result)} By the edits alone, under the same limits, {own}."
 
 
 def between(first: tuple[str, Comparison], second: tuple[str, Comparison]) -> str:

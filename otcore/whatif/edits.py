@@ -29,15 +29,18 @@ def solve_edited(
 
     `baseline` and `before` are the unconstrained and unedited solutions, in its road order.
     """
+    # A closed road that was unused, or a larger capacity that was not needed, changes nothing.
+    still_stands = case.allows(before) and not _may_grow(case, before).any()
     if not before.absent_roads:
-        # A closed road that was unused, or a larger capacity that was not needed, changes nothing.
-        if case.allows(before) and not _may_grow(case, before).any():
+        if still_stands:
             return before
         if case.allows(baseline) and not over_limit(baseline, case.trip_limit).any():
             return baseline
     if case.has_one_optimum:
         return case.solve(progress=progress)
     continued = meet_limits(case, _continue(case, before, edited, progress), progress)
+    if still_stands and not continued.traffic[len(before.own_traffic) :].any():
+        return replace(before, absent_roads=0)  # nor does a new road that nobody takes
     if abs(continued.cost / before.cost - 1) <= _WORTH_IT:
         return continued
     # After a trunk road closes, its old branches can be a poor layout.

@@ -79,7 +79,7 @@ def meet_limits(case: Case, solution: Solution, progress: OnProgress | None = No
             limit = np.where(freed, np.inf, case.trip_limit)
             narrowed, stuck = _narrow(case, solution, limit, progress)
             if not stuck.any():
-                solution = _eased(case, narrowed, limit, progress)
+                solution = _eased(case, narrowed, solution, limit, progress)
                 break
             # Roads were throttled in vain, which distorts all around them. So begin again.
             freed |= stuck
@@ -90,11 +90,15 @@ def meet_limits(case: Case, solution: Solution, progress: OnProgress | None = No
     return replace(solution, at_capacity=held_by_capacity, capacity_price=price, gap=None)
 
 
-def _eased(case: Case, solution: Solution, limit: Floats, progress: OnProgress | None) -> Solution:
-    """Widen, once, the roads that were narrowed too far. Keep that only if it works and pays."""
+def _eased(
+    case: Case, solution: Solution, earlier: Solution, limit: Floats, progress: OnProgress | None
+) -> Solution:
+    """Widen, once, the roads narrowed too far since `earlier`. Keep that if it works and pays."""
     if solution.narrowed_to is None:
         return solution
     held = np.isfinite(limit) & (solution.conductivity >= solution.narrowed_to * (1 - 1e-5))
+    if earlier.narrowed_to is not None:  # easing those too would pass for an edit's doing
+        held &= solution.narrowed_to < earlier.narrowed_to
     spare = np.where(held, 0.98 * limit / np.maximum(solution.trips, 1e-300), 1.0)
     if spare.max() < 1.05:
         return solution

@@ -27,7 +27,7 @@ def test_an_edit_adds_a_case_and_leaves_the_old_keys_their_meaning(capsys):
     out = run(capsys, "solve", *limits, "--close", 40)[1]
     assert "Unedited" in out
     assert "With the capacity and road 40 closed" in out
-    assert "compared with no edit, under the same limits" in out
+    assert "By the edits alone, under the same limits" in out
 
 
 def test_a_new_road_reaches_the_json_the_data_and_the_project(capsys, tmp_path):

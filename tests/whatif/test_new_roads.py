@@ -128,3 +128,15 @@ def test_nothing_is_suggested_where_no_junction_is_in_reach():
     assert suggest_roads(horseshoe(), max_length=50) == []
     with pytest.raises(InputError, match="longest new road"):
         suggest_roads(horseshoe(), max_length=-1)
+
+
+def test_a_road_that_nobody_takes_saves_nothing_even_under_limits_in_trips():
+    network = otcore.load_network("denver")
+    scenario = Scenario(trip_limits=[otcore.TripLimit(30)])
+    # Parallel to a road that is unused already.
+    unused = np.flatnonzero(compare(network, scenario).constrained.trips == 0)[0]
+    twin = NewRoad(*(network.node_ids[end[unused]] for end in (network.u, network.v)))
+    result = compare(network, scenario.with_changes(new_roads=[twin]))
+    assert result.cost_saving == 0
+    assert not result.edit_effect.any()
+    assert effects.new_road_effect(result).startswith("No trip would use New road 1")
