@@ -70,7 +70,7 @@ def test_a_figure_says_everything_with_names_as_written(result):
         f"{before.mean_path_length / 1000:.2f} km {after.mean_path_length / 1000:.2f} km",
         "Trips on a road",
         "percentile 70",
-        "1 road closed",
+        "unnamed road 40 closed",
         "The closures cut off 1 of 25 trips",
         "© <i>Surveyors</i>",
     )

@@ -100,7 +100,7 @@ def test_without_scripts_the_numbers_still_read(browser, result, tmp_path):
         f"{result.constrained.gini:.3f}",
         "percentile 70",
         "The closures cut off 1 of 25 trips",
-        "Shadow price per km",
+        "Cost saved by 10% more capacity",
         result.network.credit,
         *(headline for headline, _ in wording.MODEL_LIMITS),
     ]

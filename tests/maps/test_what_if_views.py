@@ -1,7 +1,6 @@
 import numpy as np
-import pytest
 
-from otcore import Edit, InputError, NewRoad, Scenario, TripLimit, compare, how_sure, suggest_roads
+from otcore import Edit, NewRoad, Scenario, TripLimit, compare, how_sure, suggest_roads
 from otcore.export import export_bytes
 from otcore.maps import views
 from otcore.maps.scales import LIGHT, UNUSED_WIDTH
@@ -60,10 +59,8 @@ def test_two_scenarios_with_different_new_roads_share_one_map():
 
 def test_changes_that_do_not_hold_are_grey():
     result = compare(random_network(60, 1), Scenario(1.8, capacity_percentile=60))
-    with pytest.raises(InputError, match="how_sure"):
-        views.draw(result, "how-sure")
     certainty = how_sure(result)
-    layer = views.draw(result.with_certainty(certainty), "how-sure").panels[0].layers[0]
+    layer = views.draw(result, "how-sure").panels[0].layers[0]
     grey = (layer.colour == LIGHT.faded[0]).all(axis=1)[np.argsort(layer.roads)]
     changed = np.abs(result.change) > 0.1
     assert grey[changed].any()

@@ -22,6 +22,7 @@ from otcore.maps.views.layers import (
     traffic_key,
 )
 from otcore.maps.views.marks import marked
+from otcore.whatif.certainty import how_sure
 
 
 def draw(result: Comparison, view: str = "constrained", palette: Palette = LIGHT) -> Picture:
@@ -32,7 +33,7 @@ def draw(result: Comparison, view: str = "constrained", palette: Palette = LIGHT
     result
         What `otcore.compare` returned. Views that compare do so with its `before`.
     view
-        One of `VIEWS`. "how-sure" needs a result `with_certainty`.
+        One of `VIEWS`. "how-sure" solves eight copies, unless the result has its `certainty`.
     palette
         The colours, and any locked scale: `otcore.maps.scales.LIGHT` or `DARK`.
 
@@ -83,9 +84,8 @@ def _difference(result: Comparison, view: str, palette: Palette) -> Picture:
         top = palette.top or max(float(np.abs(change).max()), top / 20)
     faded, keys = None, []
     if view == "how-sure":
-        if result.certainty is None:
-            raise InputError("This view needs result.with_certainty(otcore.how_sure(result)).")
-        title, faded = f"{title}, and which changes hold", ~result.certainty.holds
+        certainty = result.certainty or how_sure(result)
+        title, faded = f"{title}, and which changes hold", ~certainty.holds
         keys = [Key("", (Swatch("A change that does not hold", palette.faded[0], 6),))]
     layer, key = difference(change, top, palette, faded)
     panel = Panel(VIEWS[view], (layer,), (*tips_of(result), ("Change", change)))
