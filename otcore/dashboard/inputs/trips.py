@@ -49,6 +49,9 @@ def summary(result: Comparison) -> None:
         f"**From {origins}:** {plain(wording.demand(result))}  \n"
         f"**To:** {plain(wording.hubs(result))}"
     )
+    table = result.scenario.table
+    if table is not None and (staying := table.trips[np.isin(table.origins, result.hubs)].sum()):
+        st.caption(f"Not counted, as they start at a hub: {count(staying, 'trip')}.")
 
 
 def _origins(scenario: Scenario) -> str | None:

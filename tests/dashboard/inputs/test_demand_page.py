@@ -86,6 +86,11 @@ def test_a_matrix_is_chosen_and_turned_round():
     assert app.selectbox("demand_column").value == "pm"
 
 
+def test_trips_that_start_at_the_hub_are_accounted_for():
+    shown = words(upload(page(hub="3"), "node,trips\n1,5\n3,7\n"))
+    assert "5 trips from file" in shown and "start at a hub: 7 trips" in shown
+
+
 def test_undo_is_not_overruled_by_the_file_in_the_uploader():
     app = upload(page(), "node,trips\n1,5\n")
     assert space_of(ran(app.button("undo").click())).scenario.table is None
