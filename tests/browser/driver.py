@@ -70,8 +70,11 @@ class App:
 
 
 @contextmanager
-def running_app(folder, env=None, command=None):
-    """Start the app with its data and log in `folder`. `command` takes the port."""
+def running_app(folder, env=None, command=None, base=""):
+    """Start the app with its data and log in `folder`. `command` takes the port.
+
+    `base` is the path under which that command serves.
+    """
     port, nowhere = free_port(), f"http://127.0.0.1:{free_port()}"
     words = [sys.executable, "-m", "otcore", "app", "--no-browser", "--port", str(port)]
     servers = {"OTCORE_OVERPASS_URL": nowhere, "OTCORE_NOMINATIM_URL": nowhere}
@@ -82,7 +85,7 @@ def running_app(folder, env=None, command=None):
             command(port) if command else words, cwd=folder, env=variables, stdout=log, stderr=log
         )
     try:
-        url = f"http://127.0.0.1:{port}"
+        url = f"http://127.0.0.1:{port}{base}"
         _wait_until_up(url, process, folder)
         yield App(url, process)
     finally:
@@ -192,3 +195,12 @@ def click_at(page, x, y):
     page.mouse.click(float(x), float(y), delay=400)
     page.wait_for_timeout(400)  # the map waits for a second click
     settle(page)
+
+
+def download(page, button, path):
+    """Press a button and save its file: as `path`, or under its own name if that is a folder."""
+    with page.expect_download() as arriving:
+        page.get_by_role("button", name=button, exact=True).click()
+    target = path / arriving.value.suggested_filename if path.is_dir() else path
+    arriving.value.save_as(target)
+    return target

@@ -8,17 +8,18 @@ import otcore
 from otcore.maps.scales import LIGHT
 from otcore.project import Project, save_project
 from otcore.sources.roads.graphml import graphml_bytes
-from tests.browser.driver import chart, metric, open_map, running_app, settle, wait_for_colour
+from tests.browser.driver import (
+    chart,
+    download,
+    metric,
+    open_map,
+    running_app,
+    settle,
+    wait_for_colour,
+)
 from tests.osm_server import OsmServer
 
 ODD = "</script><b>x =1+1 $x_1$ [a](b) Açores 東京 :smile: {t} $&"
-
-
-def download(page, button, path):
-    with page.expect_download() as arriving:
-        page.get_by_role("button", name=button, exact=True).click()
-    arriving.value.save_as(path)
-    return path
 
 
 def upload(page, app, *paths, where="network"):

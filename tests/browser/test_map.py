@@ -1,21 +1,31 @@
+import io
 import re
+import sys
 
 import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 import otcore
+from otcore._support.paths import APP_ROOT
+from otcore._support.text import number
 from otcore.maps.scales import LIGHT
+from tests.browser.bare_tab import bare_tab
 from tests.browser.driver import (
     chart,
     choose,
     click_at,
+    click_junction,
+    drawn,
     metric,
     nudge,
+    on_screen,
     open_map,
     pixels_of,
     running_app,
     settle,
+    tooltip,
     wait_for_colour,
 )
 
@@ -135,3 +145,203 @@ def test_zoom_buttons_do_not_move_the_hub_and_sliders_do_not_fill_the_history(ap
     expect(page).to_have_url(re.compile("beta=1.45"))
     assert "hub=" not in page.url
     assert page.evaluate("history.length") == steps
+
+
+def test_a_double_click_only_zooms(app, page):
+    open_map(page, app, DENVER)
+    spot, hub = on_screen(page, junction=40), hub_on_screen(page)
+    page.mouse.dblclick(*spot)
+    expect(page).to_have_url(re.compile("camera="))
+    page.wait_for_timeout(1000)
+    settle(page)
+    assert "hub=" not in page.url
+    assert place_of(page, 40) == pytest.approx(spot, abs=1.5)
+    hub_number = otcore.central_junction(otcore.load_network("denver"))
+    assert place_of(page, hub_number) - spot == pytest.approx(2 * (hub - spot), abs=3)
+
+
+def place_of(page, junction):
+    """Return where the camera puts a junction, on the first panel or beyond it."""
+    return np.array(
+        page.locator(".otmap").evaluate(
+            """({trafficMap: map}, junction) => {
+              const {x, y} = map.stage.getBoundingClientRect();
+              const [left, top] = map.deck.getViewports()[0].project(map.roads.junction(junction));
+              return [x + left, y + top];
+            }""",
+            junction,
+        )
+    )
+
+
+def test_a_resting_pointer_shows_the_new_scenarios_numbers(app, page):
+    network = otcore.load_network("denver")
+    results = [
+        otcore.compare(network, otcore.Scenario(b, capacity_percentile=90)) for b in (1.5, 0.1)
+    ]
+    road = int(results[0].baseline.trips.argsort()[-12])
+    lines = [
+        f"Unconstrained trips: {number(result.baseline.trips[road])}"
+        f"Constrained trips: {number(result.constrained.trips[road])}"
+        for result in results
+    ]
+    assert lines[0] != lines[1]
+    lon, lat = network.lonlat[network.u[road]]
+    open_map(page, app, f"{DENVER}&camera={lat},{lon},16")
+    page.mouse.move(*on_screen(page, road=road))
+    expect(tooltip(page)).to_contain_text(lines[0])
+    nudge(page, "Consolidation", "Home")
+    expect(tooltip(page)).to_contain_text(lines[1])
+
+
+def test_two_maps_move_together_and_the_camera_outlasts_views_and_travels(app, page):
+    open_map(page, app, f"{DENVER}&view=side-by-side")
+    start = hub_on_screen(page)
+    apart = wait_for_colour(page, LIGHT.hub, index=1).mean(axis=0) - start
+    grip, drag = start + apart + np.array([0, 60]), np.array([-50, 70])
+    page.mouse.move(*grip)
+    page.mouse.down()
+    page.mouse.move(*(grip + drag), steps=4)
+    page.mouse.up()
+    expect(page).to_have_url(re.compile("camera="))
+    drawn(page)
+    assert "hub=" not in page.url
+    assert hub_on_screen(page) == pytest.approx(start + drag, abs=2)
+    right = wait_for_colour(page, LIGHT.hub, index=1).mean(axis=0)
+    assert right == pytest.approx(start + apart + drag, abs=2)
+
+    page.get_by_role("radio", name="Difference").click()
+    choose(page, "Question", "Who pays?")
+    drawn(page)
+    expected = start + apart / 2 + drag
+    assert hub_on_screen(page) == pytest.approx(expected, abs=12)  # legends differ in height
+    seen = hub_on_screen(page)
+    open_map(page, app, page.url.partition("?")[2])
+    assert hub_on_screen(page) == pytest.approx(seen, abs=1.5)
+    page.get_by_role("button", name="Reset the view").click()
+    expect(page).not_to_have_url(re.compile("camera="))
+
+
+@pytest.mark.parametrize("size", [(1366, 768), (1920, 1080), (390, 844)])
+def test_the_network_fits_the_real_window_and_a_strange_camera_is_dropped(app, page, size):
+    page.set_viewport_size({"width": size[0], "height": size[1]})
+    open_map(page, app, f"{DENVER}&labels=off&camera=48.85,2.35,14")
+    expect(page).not_to_have_url(re.compile("camera="))
+    settle(page)
+    drawn(page)
+    box, lonlat = chart(page).bounding_box(), otcore.load_network("denver").lonlat
+    ends = np.array([place_of(page, int(k)) for k in (*lonlat.argmin(0), *lonlat.argmax(0))])
+    shares = (ends - (box["x"], box["y"])) / (box["width"], box["height"])
+    assert shares.min() > 0 and shares.max() < 1
+    assert np.ptp(shares, axis=0).max() > 0.9
+
+
+def test_detail_follows_the_zoom(app, page):
+    """From afar few bends are drawn. Close up, the line passes over every point of a road."""
+    network = otcore.load_network("la-serena")
+    open_map(page, app, "network=la-serena&beta=0.5&labels=off")
+    corners = page.locator(".otmap").evaluate(
+        "({trafficMap}) => trafficMap.deck.props.layers[0].getNumInstances()"
+    )
+    assert corners / 4 < 0.7 * (len(network.points) - network.n_edges)
+
+    road = int(np.diff(network.offsets).argmax())
+    points = network.points[network.offsets[road] : network.offsets[road + 1]]
+    lon, lat = points[len(points) // 2]
+    open_map(page, app, f"network=la-serena&beta=0.5&labels=off&camera={lat},{lon},17")
+    box = chart(page).bounding_box()
+    size = np.array([box["width"], box["height"]])
+    pixels_per_degree = 512 * 2**17 / 360 * np.array([1, -1 / np.cos(np.radians(lat))])
+    spots = (points - (lon, lat)) * pixels_per_degree
+    spots = spots[(np.abs(spots) < size / 2 - 50).all(axis=1)] + size / 2
+    image = np.asarray(Image.open(io.BytesIO(page.screenshot(clip=box))).convert("L"))
+    assert len(spots) > 8
+    assert all(
+        image[y - 2 : y + 2, x - 2 : x + 2].min() < 245 for x, y in spots.round().astype(int)
+    )
+
+
+def test_the_legend_stays_in_full_screen(app, page):
+    open_map(page, app, DENVER)
+    page.get_by_role("button", name="Full screen").click()
+    page.wait_for_function("document.querySelector('.otmap-panel').clientWidth > 1300")
+    expect(page.locator(":fullscreen .legend")).to_be_in_viewport(ratio=0.99)
+
+
+def test_a_tap_chooses_a_junction_and_a_pinch_zooms(app, browser):
+    with browser.new_context(viewport={"width": 820, "height": 1180}, has_touch=True) as context:
+        page = context.new_page()
+        open_map(page, app, DENVER)
+        x, y = on_screen(page, junction=40)
+        page.touchscreen.tap(x, y)
+        expect(page).to_have_url(re.compile(f"hub={otcore.load_network('denver').node_ids[40]}"))
+        settle(page)
+        before = np.hypot(*(place_of(page, 40) - place_of(page, 200)))
+        screen, box = context.new_cdp_session(page), chart(page).bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        for step, half in enumerate(range(40, 121, 10)):
+            fingers = [{"x": x - half, "y": y, "id": 0}, {"x": x + half, "y": y, "id": 1}]
+            kind = "touchMove" if step else "touchStart"
+            screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+        screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+        expect(page).to_have_url(re.compile("camera="))
+        assert np.hypot(*(place_of(page, 40) - place_of(page, 200))) > 2 * before
+
+
+def test_without_webgl_a_figure_stands_in(app, page):
+    page.add_init_script(
+        """const getContext = HTMLCanvasElement.prototype.getContext;
+        HTMLCanvasElement.prototype.getContext = function (kind, ...more) {
+          return kind.startsWith("webgl") ? null : getContext.call(this, kind, ...more);
+        };"""
+    )
+    page.goto(f"{app.url}/?{DENVER}")
+    expect(page.get_by_text("This browser has no WebGL 2")).to_be_visible()
+    image = page.locator(".st-key-map img")
+    first = image.get_attribute("src")
+    nudge(page, "Consolidation")
+    expect(image).not_to_have_attribute("src", first)
+
+
+def test_shapes_that_were_lost_on_the_way_are_asked_for_again(app, page):
+    dropped = []
+
+    def drop_the_first_map(socket):
+        def pass_on(message):
+            if not dropped and b'"enclosed":{"script"' in message:
+                dropped.append(message)
+            else:
+                socket.send(message)
+
+        socket.connect_to_server().on_message(pass_on)
+
+    page.route_web_socket(re.compile("stream"), drop_the_first_map)
+    page.goto(f"{app.url}/?{DENVER}")
+    expect(metric(page)).to_be_visible()
+    nudge(page, "Consolidation")
+    wait_for_colour(page, LIGHT.hub)
+    assert dropped
+
+
+def test_a_move_sends_no_shapes(app):
+    with bare_tab(app.url, "network=coquimbo&capacity_percentile=90") as tab:
+        tab.move("capacity_percentile", 80)
+        assert tab.received < 200_000
+
+
+def test_streamlit_run_works_behind_a_base_path(page, tmp_path):
+    def command(port):
+        words = [sys.executable, "-m", "streamlit", "run", str(APP_ROOT / "app.py")]
+        return [
+            *words,
+            f"--server.port={port}",
+            "--server.headless=true",
+            "--server.address=127.0.0.1",
+            "--browser.gatherUsageStats=false",
+            "--server.baseUrlPath=city/plan",
+        ]
+
+    with running_app(tmp_path, command=command, base="/city/plan") as app:
+        open_map(page, app, DENVER)
+        click_junction(page, 40)
+        expect(page).to_have_url(re.compile(r"/city/plan/?\?.*hub="))

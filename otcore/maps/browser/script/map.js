@@ -90,7 +90,6 @@ class TrafficMap {
     this.root.style.setProperty("--ground", rgb(picture.ground));
     this.canvas.setAttribute("aria-label", `Map: ${picture.title}`);
     this.keys.replaceChildren(...keyElements(picture, this.overlay));
-    this.showCredit();
     this.layOut();
   }
 
@@ -123,6 +122,7 @@ class TrafficMap {
       height,
     }));
     this.panels.forEach((panel, side) => this.placePanel(panel, side));
+    this.showCredit();
     this.divider.hidden = count < 2;
     this.divider.classList.toggle("otmap-stacked", stacked);
     const views = this.boxes.map((box, side) => new deck.OrthographicView({ id: `panel ${side}`, ...box, controller: CONTROLLER }));
