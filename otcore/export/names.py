@@ -12,7 +12,7 @@ _SPELLED = {
     "beta": "beta-",
     "capacity_percentile": "capacity-p",
     "capacity": "capacity-",
-    "budget_fraction": "budget-",
+    "budget_fraction": "budget-share-",
     "budget": "budget-",
     "delta": "delta-",
 }
@@ -30,12 +30,12 @@ def file_stem(
     >>> file_stem(otcore.load_network("denver"), Scenario(1.2, capacity_percentile=90))
     'downtown-denver-colorado_beta-1.2_capacity-p90'
     """
-    parts = [slug(network.title) or "otcore"]
+    parts = [_slug(network.title) or "otcore"]
     if picture and picture.between:
         # One scenario's settings would mislead in the name of a picture of two.
         kind = "side-by-side" if len(picture.panels) > 1 else "change"
         return "_".join(
-            [*parts, "-to-".join(map(slug, picture.between)), kind, digest(scenario)[:5]]
+            [*parts, "-to-".join(map(_slug, picture.between)), kind, digest(scenario)[:5]]
         )
     settings = {name: getattr(scenario, name) for name in _SPELLED}
     spelled = {
@@ -47,14 +47,15 @@ def file_stem(
     if scenario.has_edits:
         parts.append("edited-vs-unedited" if against == "unedited" else "edited")
     if picture:
-        parts.append(slug(picture.title))
+        parts.append(_slug(picture.title))
     rounded = any(float(f"{value:g}") != value for value in spelled.values())
     if rounded or scenario != Scenario(**spelled):
         parts.append(digest(scenario)[:5])
     return "_".join(parts)
 
 
-def slug(text: str) -> str:
-    """Return the words of a text, in any script, as part of a file's name."""
-    words = re.sub(r"[\W_]+", "-", text.lower())
-    return words.encode()[:_LONGEST_PART].decode(errors="ignore").strip("-")
+def _slug(text: str) -> str:
+    """Return the words of a text, in any script, as part of a file's name. A code ends a cut."""
+    words = re.sub(r"[\W_]+", "-", text.lower()).strip("-")
+    kept = words.encode()[:_LONGEST_PART].decode(errors="ignore")
+    return words if kept == words else f"{kept.rstrip('-')}-{digest(words)[:3]}"

@@ -17,7 +17,7 @@ from PIL import Image
 
 import otcore
 from otcore.choices import VIEWS
-from otcore.export import export_bytes
+from otcore.export import Camera, export_bytes
 from otcore.export.canvas import drawing
 from otcore.export.caption import describe
 from otcore.export.extent import map_extent
@@ -186,3 +186,35 @@ def test_a_picture_or_scenario_of_another_network_is_refused(result):
 def test_exports_load_neither_streamlit_nor_pyplot():
     code = "import sys, otcore.export; print({'streamlit', 'matplotlib.pyplot'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_a_camera_cuts_the_map_to_the_screens_own_window(result):
+    lon, lat = result.network.lonlat[12]
+    camera = Camera(lat, lon, 16, 400, 200)
+    svg = export_bytes(result, ".svg", picture=draw(result), camera=camera, shape="map")
+    clip = re.search(r'<clipPath[^>]*>\s*<path d="([^"]+)"', svg.decode())[1]
+    window = np.ptp(np.array(re.findall(r"-?[\d.]+", clip), float).reshape(-1, 2), axis=0)
+    metres = window / sum(svg_spans(svg, "scale-bar"))[0] * scale_bar_metres(svg)
+    metres_per_pixel = 40_075_017 * np.cos(np.radians(lat)) / 512 / 2**16
+    assert metres == pytest.approx(metres_per_pixel * np.array([400, 200]), rel=0.005)
+    assert_says(pdf_text(result, camera=camera), "The map shows part of the network")
+
+
+def test_the_map_alone_has_names_legend_and_credit_but_no_numbers():
+    result = otcore.compare(otcore.load_network("la-serena"))
+    options = {"picture": draw(result), "shape": "map"}
+    text = pdf_text(result, **options)
+    assert_says(text, "Avenida Francisco de Aguirre", "Trips on a road", "OpenStreetMap")
+    assert "Gini" not in text
+    assert "Aguirre" not in pdf_text(result, **options, labels=False)
+    with pytest.raises(otcore.InputError, match="page, slide, map"):
+        export_bytes(result, ".png", shape="poster")
+
+
+def test_a_network_in_no_known_unit_or_place_has_no_scale_bar_or_north():
+    result = otcore.compare(replace(otcore.delaunay(20), map_units=True))
+    svg = export_bytes(result, ".svg")
+    assert svg_spans(svg, "scale-bar") == []
+    assert b"<!-- N -->" not in svg
+    with pytest.raises(otcore.InputError, match="no known unit"):
+        export_bytes(result, ".svg", radius=500)
