@@ -45,13 +45,14 @@ def built_in() -> None:
 def summary(result: Comparison) -> None:
     demand = result.baseline.demand
     origins = count(len(np.unique(demand.origins)), "origin")
-    st.markdown(
+    text = (
         f"**From {origins}:** {plain(wording.demand(result))}  \n"
         f"**To:** {plain(wording.hubs(result))}"
     )
     table = result.scenario.table
     if table is not None and (staying := table.trips[np.isin(table.origins, result.hubs)].sum()):
-        st.caption(f"Not counted, as they start at a hub: {count(staying, 'trip')}.")
+        text += f"  \n:gray[Not counted, as they start at a hub: {count(staying, 'trip')}.]"
+    st.markdown(text)
 
 
 def _origins(scenario: Scenario) -> str | None:
