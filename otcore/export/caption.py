@@ -9,7 +9,6 @@ from otcore.explain import assurance, effects, figures, wording
 from otcore.maps.picture import Picture
 
 UNNAMED = "This scenario"
-in_unit = figures.path_length
 
 
 @dataclass(frozen=True)

@@ -26,8 +26,9 @@ _HEADING = 15.0
 _MAPS_HEIGHT, _LOWEST_MAP = 440.0, 70.0
 _SIDE_COLUMN, _TALL_MAP_HEIGHT = 225.0, 560.0
 _METRICS_WIDTH = 250.0
+_SENTENCE = 110  # characters
 # A slide is a multiple of 16 by 9 of this, which is a whole number of dots at 300 dpi.
-_SLIDE_STEP, _SLIDE_STEPS = 3.6, range(11, 30)
+_SLIDE_STEP, _SLIDE_STEPS = 3.6, range(13, 30)
 _SLIDE_COLUMN = 232.0
 
 _READING = (
@@ -144,34 +145,40 @@ def _page(maps: Maps, caption: Caption) -> Figure:
         left, room = last.right + GAP, WIDTH - MARGIN - last.right - GAP
         top = write_legend(sheet, left, boxes[0].top, room, maps.legend, pen)
         top = write_metrics(sheet, left, top + 16, room, caption)
-        top = write_parameters(sheet, left, top + 16, room, caption)
+        top = write_parameters(sheet, left, top + 16, room, caption.parameters)
         top = max(top, last.bottom + STRIP)
     else:
         top = write_legend(sheet, MARGIN, last.bottom + STRIP + 2, _ROOM, maps.legend, pen) + 3
         sheet.line([MARGIN, WIDTH - MARGIN], [top, top], sheet.rule)
         left = MARGIN + _METRICS_WIDTH + 1.5 * GAP
+        # Whole sentences would make a long, thin column, so they go across the page.
+        long = {name: text for name, text in caption.parameters.items() if len(text) > _SENTENCE}
+        short = {name: text for name, text in caption.parameters.items() if name not in long}
         top = max(
             write_metrics(sheet, MARGIN, top + 7, _METRICS_WIDTH, caption),
-            write_parameters(sheet, left, top + 7, WIDTH - MARGIN - left, caption),
+            write_parameters(sheet, left, top + 7, WIDTH - MARGIN - left, short),
         )
+        if long:
+            top = write_parameters(sheet, MARGIN, top + 3, _ROOM, long)
     return sheet.finish(_write_foot(sheet, top + 5, caption, maps.extent) + MARGIN - 2)
 
 
 def _slide(maps: Maps, caption: Caption) -> Figure:
     """Lay out 16 by 9, on a larger sheet, and so in smaller type, if the text needs it."""
+    settings = " · ".join(f"{name}: {value}" for name, value in caption.parameters.items())
     for steps in _SLIDE_STEPS:
         width, height = 16 * steps * _SLIDE_STEP, 9 * steps * _SLIDE_STEP
         sheet = Sheet(width, maps.picture)
         top = _write_title(sheet, caption) + 6
-        foot = height - MARGIN - _write_foot(Sheet(width, maps.picture), 0, caption, maps.extent)
+        trial = Sheet(width, maps.picture)
+        foot = height - MARGIN - _write_foot(trial, 0, caption, maps.extent, settings)
         left, room = width - MARGIN - _SLIDE_COLUMN, _SLIDE_COLUMN
         boxes = maps.boxes(top, left - MARGIN - 1.5 * GAP, foot - top - STRIP)
         top = write_legend(sheet, left, top, room, maps.legend, maps.pen_in(boxes))
-        top = write_metrics(sheet, left, top + 10, room, caption)
-        if write_parameters(sheet, left, top + 10, room, caption) < foot:
+        if write_metrics(sheet, left, top + 12, room, caption) < foot - 4:
             break
     maps.draw(sheet, boxes)
-    _write_foot(sheet, foot, caption, maps.extent)
+    _write_foot(sheet, foot, caption, maps.extent, settings)
     return sheet.finish(height)
 
 
@@ -190,17 +197,21 @@ def _write_title(sheet: Sheet, caption: Caption) -> float:
     return sheet.write(MARGIN, top, caption.subtitle, room, size=9.5, colour=sheet.soft, lines=3)
 
 
-def _write_foot(sheet: Sheet, top: float, caption: Caption, extent: Extent) -> float:
+def _write_foot(
+    sheet: Sheet, top: float, caption: Caption, extent: Extent, settings: str = ""
+) -> float:
     room = sheet.width - 2 * MARGIN
     for caution in caption.cautions:
         top = sheet.write(MARGIN, top, f"Caution: {caution}", room, colour=sheet.alert) + 2
-    return _write_small_print(sheet, top, extent.note, _READING, _credit(caption.credit) + _SOURCE)
+    return _write_small_print(
+        sheet, top, settings, extent.note, _READING, _credit(caption.credit) + _SOURCE
+    )
 
 
 def _write_small_print(sheet: Sheet, top: float, *lines: str) -> float:
     room = sheet.width - 2 * MARGIN
     for line in lines:
-        top = sheet.write(MARGIN, top, line, room, size=6.5, colour=sheet.soft)
+        top = sheet.write(MARGIN, top, line, room, size=6.5, colour=sheet.soft, lines=10)
     return sheet.write(MARGIN, top, sheet.font_note(), room, size=6.5, colour=sheet.alert)
 
 

@@ -1,6 +1,6 @@
 """The legend, metrics and parameters of a figure. Each writer returns where it ends below."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from matplotlib.patches import Circle
 
@@ -59,15 +59,20 @@ def write_metrics(sheet: Sheet, left: float, top: float, room: float, caption: C
             )
         top = max(ends) + 4
         sheet.line([left, left + room], [top - 2.5] * 2, sheet.rule, 0.4)
-    return sheet.write(left, top + 2, caption.summary, room)
+    return sheet.write(left, top + 2, caption.summary, room, lines=10)
 
 
-def write_parameters(sheet: Sheet, left: float, top: float, room: float, caption: Caption) -> float:
-    indent = max(map(text_width, caption.parameters)) + 8
-    for name, value in caption.parameters.items():
-        sheet.write(left, top, name, indent, colour=sheet.soft)
-        value = value.replace(" = ", "\u00a0=\u00a0")
-        top = max(sheet.write(left + indent, top, value, room - indent), top + LEADING * BODY) + 1
+def write_parameters(
+    sheet: Sheet, left: float, top: float, room: float, parameters: Mapping[str, str]
+) -> float:
+    """Write names in one column, and their values in another."""
+    indent = max(map(text_width, parameters), default=0) + 8
+    for name, value in parameters.items():
+        below_name = sheet.write(left, top, name, indent, colour=sheet.soft)
+        unbroken = value.replace(" = ", "\u00a0=\u00a0")
+        top = (
+            max(sheet.write(left + indent, top, unbroken, room - indent, lines=10), below_name) + 1
+        )
     return top
 
 

@@ -7,10 +7,11 @@ from typing import Any
 import jinja2
 import pandas as pd
 
+from otcore._support.text import number
 from otcore.choices import VIEWS
 from otcore.comparison import Comparison
-from otcore.explain import findings, wording
-from otcore.export.caption import Caption, in_unit
+from otcore.explain import figures, findings, wording
+from otcore.export.caption import Caption
 from otcore.export.figure import Maps
 from otcore.export.names import file_stem
 from otcore.maps import browser
@@ -29,7 +30,7 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-_TEMPLATES.filters["number"] = wording.number
+_TEMPLATES.filters["number"] = number
 
 
 def report_html(
@@ -45,10 +46,11 @@ def report_html(
     page = _TEMPLATES.get_template("report.html").render(
         caption=caption,
         network=network,
+        size=wording.network_size(network),
         views=[{"name": name, "open": view is picture} for name, view in views],
         subject=caption.cases[1] if against else "",
         maps=_map_data(result, [view for _, view in views], maps),
-        shortest=in_unit(result, result.mean_shortest_path),
+        shortest=figures.path_length(result, result.mean_shortest_path),
         busiest=_rows(_busiest(result, against)),
         ranking=_rows(ranking),
         ranking_columns=list(ranking.columns),

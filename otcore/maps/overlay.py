@@ -18,8 +18,8 @@ from otcore.maps import labels, mercator
 from otcore.network import Network, Note
 from otcore.sources.files import inputs
 
-#: On a light and on a dark ground. No view draws its results in green.
-COLOURS = {"light": (0, 122, 94), "dark": (120, 220, 170)}
+#: On a light and on a dark ground; apart from the colours of traffic, change and new roads.
+COLOURS = {"light": (142, 58, 140), "dark": (226, 160, 232)}
 MOST_POINTS = 200_000
 
 _NAME_COLUMNS = ("name", "nombre", "nome", "nom", "naam", "label", "title")

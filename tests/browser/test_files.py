@@ -108,7 +108,7 @@ def test_a_demand_file_replaces_the_synthetic_trips(app, page, tmp_path):
     expect(page.get_by_text("From 2 origins: 41.5 trips from homes.csv")).to_be_visible()
     expect(page).to_have_url(re.compile("missing=demand"))
     reloaded = page.context.new_page()
-    reloaded.goto(page.url)
+    reloaded.goto(re.sub(r"&work=[^&]*", "", page.url))
     expect(reloaded.get_by_text("A link cannot hold a demand file")).to_be_visible()
     page.get_by_role("button", name="Go back to synthetic trips").click()
     expect(page.get_by_text("From 307 origins")).to_be_visible()

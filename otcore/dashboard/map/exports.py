@@ -49,7 +49,9 @@ def menu(result: Comparison, answer: Answer) -> None:
             st.caption("A row for each road under the current settings, for a spreadsheet or QGIS.")
             with st.container(horizontal=True):
                 for extension, label in _DATA.items():
-                    _button(label, result, extension)
+                    # GeoJSON must be in longitude and latitude.
+                    if extension != ".geojson" or result.network.plane is None:
+                        _button(label, result, extension)
         with project:
             _project()
 
