@@ -3,7 +3,9 @@
 import json
 from pathlib import Path
 
+import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pytest
 
 from otcore import CrsRequiredError, Scenario, compare, load_network
@@ -99,6 +101,23 @@ def test_a_plane_is_offered_where_it_is_needed():
         load_network(CASES / "local-coordinates-unit-square"), warning=True
     )
     assert "--crs local" not in said(load_network(CASES / "tntp-ragged-tabs"))
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_plane_claims_no_place_and_no_kilometres(solve, tmp_path):
+    flags = ".", "--crs", "local", "--out", str(tmp_path / "a.gpkg")
+    result, _ = solve("local-coordinates-unit-square", *flags)
+    network = result["network"]
+    assert (network["length_km"], network["length"]) == (None, 6.0)
+    assert result["length_unit"] == "map units"
+    roads = gpd.read_file(tmp_path / "a.gpkg", layer=0)
+    assert roads.crs is None or not roads.crs.is_geographic
+    np.testing.assert_allclose(roads.total_bounds, [0, 0, 1, 1], atol=1e-5)
+
+
+def test_a_network_with_no_coordinates_gives_its_table(solve, tmp_path):
+    solve("no-coordinates", "town_net.tntp", "--out", str(tmp_path / "a.csv"))
+    assert len(pd.read_csv(tmp_path / "a.csv")) == 12
 
 
 def test_a_unit_square_is_measured_in_map_units():
