@@ -12,6 +12,7 @@ PARTS = (
     "solver.sizes",
     "solver.plain",
     "solver.limits",
+    "whatif",
     "loading",
     "demand",
     "startup",

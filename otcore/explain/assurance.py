@@ -16,7 +16,7 @@ def optimality(solution: Solution) -> str:
     if solution.narrowed_to is not None:
         return "feasible, but not proven optimal"
     if solution.gap is None:
-        return "a local optimum"
+        return "a local optimum, so other layouts may cost a little less"
     # The gap is a share of this cost, and the sentence gives one of the best. Round it up.
     excess = max(solution.gap / max(1 - solution.gap, 1e-9), 1e-5)
     step = 10.0 ** math.floor(math.log10(excess))
@@ -34,8 +34,13 @@ def ranges(result: Comparison) -> dict[str, str]:
         "peak_trips": ("Trips on the busiest road", number),
         "cost_ratio": ("Change in the total cost", lambda r: figures.signed(r - 1, ".2%")),
     }
+    # A page shows the difference of two rounded values, which this range must hold.
+    low, high = (1000 * end for end in result.certainty.ranges["gini_change"])
+    spans = result.certainty.ranges | {
+        "gini_change": (math.floor(low) / 1000, math.ceil(high) / 1000)
+    }
     return {
-        name: " to ".join(dict.fromkeys(map(write, result.certainty.ranges[key])))
+        name: " to ".join(dict.fromkeys(map(write, spans[key])))
         for key, (name, write) in writers.items()
     }
 

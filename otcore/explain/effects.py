@@ -6,6 +6,7 @@ from otcore._support.text import count, listed
 from otcore.comparison import Comparison
 from otcore.explain import changes, figures
 from otcore.solution import Solution
+from otcore.whatif.trip_limits import over_limit
 
 
 def case_names(result: Comparison) -> tuple[str, str]:
@@ -69,18 +70,20 @@ def new_road_effect(result: Comparison) -> str:
     )
 
 
-def trip_limit_effect(result: Comparison) -> str:
-    """Say whether the limits in trips are met, and at what price."""
+def trip_limit_effect(result: Comparison, unlimited: Comparison) -> str:
+    """Say whether the limits in trips are met, and what they change from the `unlimited` result."""
     assert result.trip_limit is not None
-    held = result.constrained.narrowed_to
-    narrowed = 0 if held is None else int(np.isfinite(held).sum())
+    before = unlimited.constrained
+    were_over = int(over_limit(before, result.trip_limit).sum())
+    if not were_over:
+        return f"Every limit is met already. {cut_off(result)}".strip()
+    met = "Every limit is met"
     if result.roads_over_limit:
-        said = f"The limits are met on all but {count(result.roads_over_limit, 'road')}"
-    elif narrowed:
-        said = "Every limit is met"
-    else:
-        return "Every limit is met already, with no road narrowed."
-    return f"{said}, with {count(narrowed, 'road')} narrowed. {summary(result)}"
+        met = f"The limits are met on all but {count(result.roads_over_limit, 'road')}"
+    return (
+        f"{met}; {count(were_over, 'road')} would be over without them. By the limits alone, "
+        f"{_effect(before, result.constrained)}. {cut_off(result)}"
+    ).strip()
 
 
 def _limit_effect(result: Comparison) -> str:

@@ -17,12 +17,15 @@ from otcore.whatif.new_roads import length_per_metre, straight_lengths
 _MAX_PAIRS = 120_000
 # In sizes of a small road: an unused road, so that its junctions have a potential, and a probe.
 _UNUSED, _PROBE = 1e-4, 1e-9
-# Two roads are near copies if both ends lie within this share of the longer one's length.
-_NEAR = 0.35
+# Two roads are near copies if both ends lie within the first share of the longer one's length,
+# and rivals, which bridge the same gap, within the second.
+_COPY, _RIVAL = 0.35, 1.5
+# The score is rough, so a gap's best road is found by solving several of its rivals.
+_RIVALS_SOLVED = (6, 3, 2)
 
 
-def shortlist(result: Comparison, max_length: float, count: int) -> list[tuple[int, int]]:
-    """Return up to `count` pairs of junctions, the most promising first, with no near copies."""
+def shortlist(result: Comparison, max_length: float, count: int) -> list[list[tuple[int, int]]]:
+    """Return up to `count` promising pairs of junctions, in groups that bridge the same gap."""
     network, size = result.network, result.constrained.conductivity
     largest = np.zeros(network.n_nodes)
     np.maximum.at(largest, np.concatenate([network.u, network.v]), np.tile(size, 2))
@@ -30,18 +33,31 @@ def shortlist(result: Comparison, max_length: float, count: int) -> list[tuple[i
     places = network.positions() * metres
     pairs = _close_pairs(places, largest, max_length / length_per_metre(network))
     length = straight_lengths(network, *pairs.T)
-    pairs = pairs[(length > 0) & (length <= max_length)]
+    # A second road beside a nearly straight one is no new link.
+    joined = network.adjacency[pairs[:, 0], pairs[:, 1]] if len(pairs) else length
+    is_twin = (joined > 0) & (joined < 1.25 * length)
+    pairs = pairs[(length > 0) & (length <= max_length) & ~is_twin]
     pairs = pairs[~_crosses_a_road(network, places[pairs], metres)]
     if not len(pairs):
         return []
     promise = _promise(result, pairs, largest[pairs].min(axis=1))
-    chosen: list[tuple[int, int]] = []
-    for u, v in pairs[np.argsort(-promise, kind="stable")].tolist():
-        if not any(_is_near_copy(places[[u, v]], places[list(other)]) for other in chosen):
-            chosen.append((u, v))
-            if len(chosen) == count:
-                break
-    return chosen
+    gaps: list[list[tuple[int, int]]] = []
+    # Far down the ranking, nothing is worth a solve.
+    for u, v in pairs[np.argsort(-promise, kind="stable")[:5000]].tolist():
+        line = places[[u, v]]
+        rivals = (k for k, gap in enumerate(gaps) if _is_near(line, places[list(gap[0])], _RIVAL))
+        rank = next(rivals, len(gaps))
+        if rank == len(gaps):
+            gaps.append([(u, v)])
+        elif (
+            rank < len(_RIVALS_SOLVED)
+            and len(gaps[rank]) < _RIVALS_SOLVED[rank]
+            and not any(_is_near(line, places[list(other)], _COPY) for other in gaps[rank])
+        ):
+            gaps[rank].append((u, v))
+        if sum(map(len, gaps)) == count:
+            break
+    return gaps
 
 
 def _close_pairs(places: Floats, largest: Floats, reach: float) -> Ints:
@@ -89,7 +105,7 @@ def _promise(result: Comparison, pairs: Ints, size: Floats) -> Floats:
     return flow * length * (np.sqrt(pull) - flow / size)
 
 
-def _is_near_copy(ends: Floats, other: Floats) -> bool:
+def _is_near(ends: Floats, other: Floats, share: float) -> bool:
     longer = max(np.linalg.norm(line[0] - line[1]) for line in (ends, other))
     apart = min(np.linalg.norm(ends - line, axis=1).max() for line in (other, other[::-1]))
-    return bool(apart < _NEAR * longer)
+    return bool(apart < share * longer)

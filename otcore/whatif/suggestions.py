@@ -44,7 +44,8 @@ def suggest_roads(
     """Find the straight new roads that would lower a scenario's cost most.
 
     Every pair of junctions within reach whose straight line crosses no road is scored, and the
-    best 20 are really solved. The model knows nothing of buildings, water or slopes.
+    best 20 are really solved. Of those that bridge one gap, only the best is returned.
+    The model knows nothing of buildings, water or slopes.
 
     Parameters
     ----------
@@ -66,8 +67,10 @@ def suggest_roads(
     cache = BoundedCache() if cache is None else cache
     now = compare(network, scenario, cache=cache, progress=stage(progress, "", 0.0, 0.1))
     notify(progress, Progress("Scoring every possible road", 0.1))
-    pairs, found = shortlist(now, max_length, _SOLVED), []
-    for rank, (u, v) in enumerate(pairs):
+    gaps = shortlist(now, max_length, _SOLVED)
+    pairs = [(gap, u, v) for gap, rivals in enumerate(gaps) for u, v in rivals]
+    best: dict[int, Suggestion] = {}
+    for rank, (gap, u, v) in enumerate(pairs):
         road = NewRoad(network.node_ids[u], network.node_ids[v])
         low, high = (0.2 + 0.8 * done / len(pairs) for done in (rank, rank + 1))
         report = stage(progress, f"road {rank + 1} of {len(pairs)}", low, high)
@@ -75,7 +78,8 @@ def suggest_roads(
         result = compare(network, built, cache=cache, progress=report)
         saving = 1 - result.constrained.cost / now.constrained.cost
         trips = float(result.constrained.trips[-1])
+        to_beat = best[gap].cost_saving if gap in best else _LEAST_SAVING
         # A road that reconnects cut-off trips changes who travels, so the costs do not compare.
-        if saving > _LEAST_SAVING and trips > 0 and result.cut_off_trips == now.cut_off_trips:
-            found.append(Suggestion(road, float(result.network.length[-1]), trips, saving))
-    return sorted(found, key=lambda suggestion: -suggestion.cost_saving)
+        if saving > to_beat and trips > 0 and result.cut_off_trips == now.cut_off_trips:
+            best[gap] = Suggestion(road, float(result.network.length[-1]), trips, saving)
+    return sorted(best.values(), key=lambda suggestion: -suggestion.cost_saving)

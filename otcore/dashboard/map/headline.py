@@ -49,14 +49,17 @@ def numbers(result: Comparison, answer: Answer) -> None:
         )
     elif _shows_unconstrained():
         _metrics(result, result.baseline, None, "")
-        st.caption(f"Unconstrained: {assurance.optimality(result.baseline)}.")
+        certified = result.baseline.gap is not None
+        near = f": {assurance.optimality(result.baseline)}" if certified else ""
+        st.caption(f"The unconstrained case{near}.")
         return
     else:
         if result.unedited is not None:
             against = shown("against", choices.AGAINST)
             st.segmented_control("Compare with", required=True, **against)
         _metrics(result, result.constrained, result.before, result.against)
-    st.caption("  \n".join(_details(result)))
+    if details := _details(result):
+        st.caption("  \n".join(details))
 
 
 def lorenz(result: Comparison) -> None:
@@ -151,5 +154,8 @@ def _details(result: Comparison) -> list[str]:
     if result.budget_used is not None:
         slack = "" if result.budget_binds else ". :orange[The budget does not bind.]"
         lines.append(f"Budget used: **{result.budget_used:.0%}**{slack}")
-    optimality = assurance.optimality(result.constrained)
+    solution = result.constrained
+    if solution.gap is None and solution.narrowed_to is None:
+        return lines  # "How sure is this?" answers for a local optimum
+    optimality = assurance.optimality(solution)
     return [*lines, f"{optimality[0].upper()}{optimality[1:]}."]

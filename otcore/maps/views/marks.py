@@ -13,7 +13,7 @@ from otcore.whatif.trip_limits import over_limit
 
 #: A bluish green that colour-blind readers tell from every ramp, on either ground.
 NEW_ROAD = (0, 168, 120)
-_CASING = 5
+_OVER_LIMIT = (255, 200, 0)
 
 
 def marked(panel: Panel, result: Comparison, palette: Palette, case: str = "constrained") -> Panel:
@@ -24,9 +24,9 @@ def marked(panel: Panel, result: Comparison, palette: Palette, case: str = "cons
     over: list[Strokes | Dots] = []
     if case != "baseline" and result.trip_limit is not None:
         roads = np.flatnonzero(over_limit(result.cases[case], result.trip_limit))
-        under += _cased("over-limit", ground, roads, palette.hub)
+        under += _cased("over-limit", ground, roads, _OVER_LIMIT, 12)
     if case == "constrained":
-        under += _cased("new", ground, np.array(result.new_roads, np.int64), NEW_ROAD)
+        under += _cased("new", ground, np.array(result.new_roads, np.int64), NEW_ROAD, 5)
         over += _edit_marks(result, palette)
     hubs = _markers("hubs", result.hubs, 8, palette.hub, "Hub")
     marks = [layer for layer in (*over, hubs) if len(layer.colour)]
@@ -39,7 +39,7 @@ def marks_key(panels: Sequence[Panel], palette: Palette) -> tuple[Key, ...]:
         "new": Swatch("New road", NEW_ROAD, 6),
         "closed": Swatch("Closed", palette.closed, 4),
         "cut-off": Swatch("Cut off", palette.traces[2], 9, dot=True),
-        "over-limit": Swatch("Over its limit", palette.hub, 6),
+        "over-limit": Swatch("Over its limit", _OVER_LIMIT, 10),
         "hubs": Swatch("Hub", palette.hub, 13, dot=True),
     }
     names = {layer.name for panel in panels for layer in panel.layers}
@@ -66,10 +66,12 @@ def _markers(
     return dots(name, nodes, radius, colour, ringed=True, tips=[tip] * len(nodes))
 
 
-def _cased(name: str, ground: Strokes, roads: Ints, colour: Sequence[int]) -> list[Strokes]:
+def _cased(
+    name: str, ground: Strokes, roads: Ints, colour: Sequence[int], extra: float
+) -> list[Strokes]:
     """Return some roads with an outline, so that their own width and colour still show."""
     if not len(roads):
         return []
     rows = np.isin(ground.roads, roads)
     inside = Strokes(f"{name}-inside", ground.roads[rows], ground.width[rows], ground.colour[rows])
-    return [strokes(name, inside.roads, inside.width + _CASING, colour), inside]
+    return [strokes(name, inside.roads, inside.width + extra, colour), inside]

@@ -39,10 +39,10 @@ def draw_suggestions(
     network, roads = with_new_roads(result.network, named), first + np.arange(len(found))
     per_cent = 100 * np.array([one.cost_saving for one in found])
     colour = palette.traces[2]
-    scale = Scale(per_cent.max(), (colour, colour), widest=11, thinnest=3)
+    scale = Scale(per_cent.max(), (colour, colour), widest=9, thinnest=2.5)
     lines = strokes("suggested", roads, scale.width(per_cent), colour)
     ends = [network.u[first], network.v[first]]
-    best = dots("best", ends, 6, colour, ringed=True, tips=["End of the best road"] * 2)
+    best = dots("best", ends, 5, colour, ringed=True, tips=["End of the best road"] * 2)
     keys = [
         Key("Total cost saved (%)", tuple(map(scale.swatch, scale.ticks(2)))),
         Key("", (Swatch("The best", colour, 11, dot=True),)),

@@ -35,7 +35,7 @@ def answer(result: Comparison, slot: Any) -> Answer:
         "edit": closures.answer,
         "new-road": new_roads.drawn,
         "suggest": lambda result: new_roads.suggested(result, slot),
-        "limits": limits.answer,
+        "limits": lambda result: limits.answer(result, slot),
         "who-pays": trips.longer,
         "routes": trips.routes,
         "users": trips.users,

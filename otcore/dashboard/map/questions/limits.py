@@ -1,10 +1,12 @@
 """What if traffic is limited, on all roads, a class or a street?"""
 
+from typing import Any
+
 import streamlit as st
 
 from otcore._support.text import count
 from otcore.comparison import Comparison
-from otcore.dashboard import state
+from otcore.dashboard import results, state
 from otcore.dashboard.feedback import errors_announced
 from otcore.dashboard.map import edits
 from otcore.dashboard.map.answer import Answer, table
@@ -17,7 +19,7 @@ from otcore.scenario import TripLimit
 from otcore.whatif.trip_limits import with_limits
 
 
-def answer(result: Comparison) -> Answer:
+def answer(result: Comparison, slot: Any) -> Answer:
     def beside() -> None:
         _form()
         edits.listing(result)
@@ -32,7 +34,8 @@ def answer(result: Comparison) -> Answer:
         "Choose some roads, and the most trips that each may carry."
     )
     if result.scenario.trip_limits:
-        sentence = effects.trip_limit_effect(result)
+        unlimited = results.solved(result.scenario.with_changes(trip_limits=()), slot)
+        sentence = effects.trip_limit_effect(result, unlimited)
     picture = views.draw(result, state.display().view, palette())
     return Answer(sentence, picture, Clicks(), beside, below)
 

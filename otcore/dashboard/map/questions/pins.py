@@ -38,12 +38,14 @@ def answer(result: Comparison, slot: Any) -> Answer:
     view = "side-by-side" if display.view == "side-by-side" else "difference"
 
     def beside() -> None:
-        with st.form("pin", clear_on_submit=True, border=False):
+        form = st.form("pin", clear_on_submit=True, border=False)
+        with form.container(horizontal=True, wrap=False, gap="xsmall"):
             st.text_input(
                 "Pin the current settings as",
                 key="pin_name",
                 max_chars=60,
                 placeholder=_free_name(),
+                label_visibility="collapsed",
             )
             st.form_submit_button("Pin", icon=":material/push_pin:", on_click=_pin)
         if len(names) == 1:

@@ -1,0 +1,73 @@
+"""What-if questions on La Serena against one plain comparison, and how far a closure reaches."""
+
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+import otcore
+from otcore import BoundedCache, Edit, Network, Scenario, TripLimit, compare
+
+OPENING = Scenario(capacity_percentile=90)
+CLOSURES = 40
+
+
+def run(data: Path) -> Iterator[str]:
+    """Yield the figures as lines of Markdown."""
+    yield from _times()
+    yield ""
+    yield f"Most trips moved on any road by closing one that carries 1 to 6, of {CLOSURES} closures:"
+    yield ""
+    yield "| network | β = 1.5 | with capacity | β = 1.8 | with capacity |"
+    yield "|---|--:|--:|--:|--:|"
+    scenarios = [Scenario(b, capacity_percentile=p) for b in (1.5, 1.8) for p in (None, 90)]
+    for name in ("denver", "la-serena", "manhattan", "coquimbo", data / "baltimore.osm.pbf"):
+        network = otcore.load_network(name)
+        moved = (f"{_most_moved(network, scenario):.0f}" for scenario in scenarios)
+        yield f"| {Path(name).name.partition('.')[0]} | {' | '.join(moved)} |"
+
+
+def _times() -> Iterator[str]:
+    network = otcore.load_network("la-serena")
+    solved = partial(compare, network)
+    closed = OPENING.with_changes(edits=[Edit(tuple(network.streets["Amunátegui"]))])
+
+    def limited(limit: TripLimit) -> Callable[[], object]:
+        return partial(solved, OPENING.with_changes(trip_limits=[limit]))
+
+    questions = {
+        "The opening page": partial(solved, OPENING),
+        "Amunátegui closed": partial(solved, closed),
+        "At most 100 trips on residential roads": limited(TripLimit(100, "residential")),
+        "At most 500 trips on every road": limited(TripLimit(500)),
+        "At most 100 trips on every road": limited(TripLimit(100)),
+        "Suggest roads of up to 400 m": partial(otcore.suggest_roads, network, OPENING),
+        "How sure is the closure?": partial(otcore.how_sure, solved(closed).against_unedited()),
+    }
+    best = {name: min(_seconds(work) for _ in range(3)) for name, work in questions.items()}
+    yield "| la-serena, with nothing cached | time | ÷ the opening page |"
+    yield "|---|--:|--:|"
+    for name, seconds in best.items():
+        yield f"| {name} | {seconds:.2f} s | {seconds / best['The opening page']:.1f} |"
+
+
+def _seconds(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def _most_moved(network: Network, scenario: Scenario) -> float:
+    cache, roads = BoundedCache(), np.arange(network.n_edges)
+    trips = compare(network, scenario, cache=cache).constrained.trips
+    quiet = np.random.default_rng(0).permutation(roads[(trips > 1) & (trips < 6)])
+    # Closing a dead end moves nothing.
+    through = (road for road in quiet if network.components(roads != road).max() == 0)
+    results = (
+        compare(network, scenario.with_changes(edits=[Edit((road,))]), cache=cache)
+        for road in islice(through, CLOSURES)
+    )
+    return max(float(np.abs(result.edit_effect).max()) for result in results)

@@ -1,0 +1,42 @@
+"""One decision from start to end: close a road, draw a link, undo it, and export."""
+
+import io
+
+import pandas as pd
+from playwright.sync_api import expect
+
+import otcore
+from otcore.maps.views.marks import NEW_ROAD
+from tests.browser import driver
+
+
+def test_a_road_is_closed_and_a_link_is_drawn_by_clicks(page, app):
+    network, scenario = otcore.load_network("denver"), otcore.Scenario(capacity_percentile=80)
+    road = int(otcore.compare(network, scenario).constrained.trips.argsort()[-6])
+    scenario = scenario.with_changes(edits=[otcore.Edit([road])])
+    link = otcore.suggest_roads(network, scenario)[0]
+    driver.open_map(page, app, "network=denver&capacity_percentile=80&question=edit")
+    driver.click_road(page, road)
+    expect(page.get_by_text(f"With road {road} closed")).to_contain_text("compared with no edit")
+
+    driver.choose(page, "Question", "What if a road is added?")
+    driver.click_junction(page, network.node_index[link.road.start])
+    expect(page.get_by_text("Click where it ends")).to_be_visible()
+    driver.click_junction(page, network.node_index[link.road.end])
+    both = otcore.compare(network, scenario.with_changes(new_roads=[link.road]))
+    expect(page.get_by_text("New road 1 carries")).to_be_visible()
+    expect(driver.metric(page)).to_have_text(f"{both.constrained.gini:.3f}")
+    driver.wait_for_colour(page, NEW_ROAD)
+
+    page.get_by_role("button", name="Undo").click()
+    expect(page.get_by_text("Click two junctions")).to_be_visible()
+    page.get_by_role("button", name="Redo").click()
+    expect(page.get_by_text("New road 1 carries")).to_be_visible()
+
+    page.get_by_role("button", name="Export").click()
+    page.get_by_role("tab", name="Data").click()
+    with page.expect_download() as arriving:
+        page.get_by_role("button", name="CSV", exact=True).click()
+    rows = pd.read_csv(io.BytesIO(arriving.value.path().read_bytes()))
+    assert list(rows.index[rows["new"] == 1]) == [network.n_edges]
+    assert abs(rows["trips_edit_effect"] - both.edit_effect).max() < 1e-4
