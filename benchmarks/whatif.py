@@ -19,7 +19,7 @@ def run(data: Path) -> Iterator[str]:
     """Yield the figures as lines of Markdown."""
     yield from _times()
     yield ""
-    yield f"Most trips moved on any road by closing one that carries 1 to 6, of {CLOSURES} closures:"
+    yield f"Most trips moved on any road by closing one that carries 1 to 6, in {CLOSURES} tries:"
     yield ""
     yield "| network | β = 1.5 | with capacity | β = 1.8 | with capacity |"
     yield "|---|--:|--:|--:|--:|"
@@ -38,7 +38,7 @@ def _times() -> Iterator[str]:
     def limited(limit: TripLimit) -> Callable[[], object]:
         return partial(solved, OPENING.with_changes(trip_limits=[limit]))
 
-    questions = {
+    questions: dict[str, Callable[[], object]] = {
         "The opening page": partial(solved, OPENING),
         "Amunátegui closed": partial(solved, closed),
         "At most 100 trips on residential roads": limited(TripLimit(100, "residential")),

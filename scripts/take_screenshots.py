@@ -29,18 +29,26 @@ def main() -> None:
         driver.open_map(page, app, "basemap=none")
         _shoot(page, "assets/screenshot.png")
 
+        driver.open_map(page, app, "network=la-serena&beta=1.5&demand=population&basemap=none")
         driver.choose(page, "Destination hub", "Avenida de Aguirre at Balmaceda")
-        page.get_by_test_id("stSidebar").get_by_text("Unconstrained", exact=True).click()
         driver.choose(page, "Question", "What if a road closes?")
         driver.choose(page, "A whole street", "Amunátegui")
         page.get_by_text("Difference", exact=True).click()
         _shoot(page, "docs/images/closure.png")
 
-        driver.choose(page, "Question", "Who pays?")
-        _shoot(page, "docs/images/who-pays.png")
+        driver.choose(page, "Question", "Where would a new road help most?")
+        _shoot(page, "docs/images/suggestions.png")
+        page.get_by_role("button", name="Add", exact=True).first.click()
+        driver.settle(page)
+
+        driver.choose(page, "Question", "What if traffic is limited?")
+        driver.choose(page, "Which roads", "All residential roads")
+        page.get_by_role("spinbutton", name="Most trips on each road").fill("3000")
+        page.get_by_role("button", name="Limit", exact=True).click()
+        page.get_by_text("Side by side", exact=True).click()
+        _shoot(page, "docs/images/limits.png")
 
         page.get_by_role("button", name="Export").click()
-        page.get_by_text("Side by side", exact=True).last.click()
         page.get_by_role("textbox", name="Title").fill("Closing Amunátegui")
         with page.expect_download() as arriving:
             page.get_by_role("button", name="PNG", exact=True).click()
@@ -49,6 +57,7 @@ def main() -> None:
 
 def _shoot(page: Any, name: str) -> None:
     driver.settle(page)
+    driver.drawn(page)
     driver.wait_for_colour(page, LIGHT.hub)
     page.evaluate("document.activeElement.blur()")
     page.mouse.move(0, 0)

@@ -116,3 +116,10 @@ def test_link_parameters_of_the_display():
 def test_importing_otcore_alone_reaches_its_submodules():
     code = "import otcore; otcore.studies.figure_2; otcore.errors.InputError; otcore.__version__"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize("path", surface.MODULES)
+def test_the_reference_lists_every_public_name(path):
+    reference = (Path(__file__).parents[2] / "docs" / "reference.md").read_text("utf-8")
+    names = surface.public_names(importlib.import_module(path))
+    assert [name for name in names if f"`{name}`" not in reference] == []
