@@ -18,8 +18,10 @@ from otcore.dashboard.map import (
     sliders,
     toolbar,
 )
-from otcore.dashboard.work import undo
+from otcore.dashboard.work import keeping, undo
 from otcore.explain import wording
+
+CHANGE_DEMAND = "Change it on the Demand page."
 
 shell.enter()
 toolbar.drop_idle_question()
@@ -62,14 +64,8 @@ with page.map, errors_shown():
         with page.numbers:
             answer.beside()
             headline.model_limits()
-        with page.under_map:
-            unsaved = "missing" in url.current_query()
-            hint = (
-                "To keep this work, save a project under Export"
-                if unsaved
-                else "Change it on the Demand page"
-            )
-            st.caption(plain(f"Demand: {wording.demand(result)}. {hint}."))
+        hint = keeping.PROMISE if "missing" in url.current_query() else CHANGE_DEMAND
+        page.under_map.caption(plain(f"Demand: {wording.demand(result)}. {hint}"))
         with page.below:
             answer.below()
         with page.toolbar:

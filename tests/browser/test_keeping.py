@@ -55,6 +55,7 @@ def test_the_first_click_after_a_long_break_is_not_lost(tmp_path, page):
 
 
 def test_two_slow_tabs_show_progress_and_hold_up_no_other(app, page):
+    open_map(page, app, "network=delaunay:70:5")
     slow = f"{app.url}/?network=delaunay:20000:1&method=dynamics&beta=1.1&capacity_percentile="
     first, second = page.context.new_page(), page.context.new_page()
     first.goto(f"{slow}90")
@@ -63,7 +64,9 @@ def test_two_slow_tabs_show_progress_and_hold_up_no_other(app, page):
     waiting = second.get_by_text("Waiting for the same solve")
     expect(waiting).to_be_visible()
 
-    open_map(page, app, "network=delaunay:70:5")
+    before = metric(page).inner_text()
+    nudge(page, "Consolidation", "Home")
+    expect(metric(page)).not_to_have_text(before)
     expect(waiting).to_be_visible(timeout=1000)
     for tab in (second, first):
         tab.get_by_label("Junctions").fill("40")

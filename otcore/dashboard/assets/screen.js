@@ -35,6 +35,12 @@ function keepMarkdownOutOfNames() {
   mend();
 }
 
+/** On a phone, the list of pages would go on covering the page that was chosen from it. */
+function closeListOfPages(event) {
+  if (!event.target.closest?.('[data-testid="stSidebarNavLink"]')) return;
+  document.querySelector('[data-testid="stSidebarCollapseButton"] button')?.click();
+}
+
 function isDark(app) {
   const [red, green, blue] = getComputedStyle(app).backgroundColor.match(/[\d.]+/g).map(Number);
   return red + green + blue < 3 * 128;
@@ -45,6 +51,7 @@ if (!window.otcoreScreen) {
   keepSlidersOutOfHistory();
   keepMarkdownOutOfNames();
   addEventListener("keydown", pressUndoOrRedo);
+  addEventListener("click", closeListOfPages);
 }
 
 let stopWatching = () => {};

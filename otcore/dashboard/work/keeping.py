@@ -28,6 +28,9 @@ if TYPE_CHECKING:
 MAX_MEGABYTES = 500
 HOURS = 24
 
+PROMISE = (
+    f"This address reopens your files for {HOURS} hours. To keep them, save a project under Export."
+)
 EXPIRED = (
     f"The work behind this address has expired. The server keeps it for {HOURS} hours after its "
     "last use, for less when its memory fills, and not through a restart."
