@@ -3,3 +3,4 @@
 from otcore.dashboard import shell
 
 shell.set_up().run()
+shell.keep_work()

@@ -1,7 +1,5 @@
 """The main page: settings on the left, the map in the middle, its numbers on the right."""
 
-import streamlit as st
-
 from otcore.dashboard import results, shell, state, url
 from otcore.dashboard.feedback import errors_shown, plain, show_announcements
 from otcore.dashboard.map import (

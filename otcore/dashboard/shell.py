@@ -35,5 +35,10 @@ def enter() -> None:
         st.rerun()
     screen.style("shell")
     screen.watch()
+    keep_work()
+
+
+def keep_work() -> None:
+    """Record any change, to undo and to reload. A page can make one, so this also follows it."""
     state.workspace().record()
     url.write()

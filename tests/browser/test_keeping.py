@@ -18,8 +18,9 @@ def upload_roads(page, app):
     page.goto(f"{app.url}/network?network=delaunay:30")
     file = {"name": "village.csv", "mimeType": "text/csv", "buffer": ROADS}
     page.locator("input[type=file]").first.set_input_files(file)
-    expect(page.get_by_text("This network has no coordinates")).to_be_visible()
     expect(page).to_have_url(re.compile("work="))
+    page.get_by_role("link", name="Show it on the map").click()
+    expect(page.get_by_text("This network has no coordinates")).to_be_visible()
     settle(page)
 
 

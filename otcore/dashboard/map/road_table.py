@@ -10,7 +10,7 @@ from otcore.dashboard.map.map_view import Clicks
 from otcore.maps.picture import Picture
 from otcore.network import Network
 
-_HEIGHT = 440
+_HEIGHT, _ROWS_IN_SIGHT = 440, 11
 
 
 def show(picture: Picture, clicks: Clicks) -> None:
@@ -27,7 +27,7 @@ def show(picture: Picture, clicks: Clicks) -> None:
     rounded = st.column_config.NumberColumn(format="%,.2f")
     table = st.dataframe(
         rows,
-        height=_HEIGHT,
+        height=_HEIGHT if len(rows) > _ROWS_IN_SIGHT else "content",
         hide_index=True,
         column_config=dict.fromkeys(rows.select_dtypes("float").columns, rounded),
         placeholder="",

@@ -6,6 +6,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from otcore import Scenario, TripTable, delaunay
+from otcore.dashboard.map import play
 from otcore.dashboard.state import Workspace
 from otcore.dashboard.work import keeping
 from otcore.dashboard.work.shelf import Shelf
@@ -46,6 +47,13 @@ def test_a_reload_brings_back_an_upload_its_demand_pins_display_and_steps():
     assert list(space_of(again).pins) == ["Mine"]
     assert again.segmented_control("view").value == "difference"
     assert space_of(ran(again.button("undo").click())).scenario == Scenario(table=TABLE)
+
+
+def test_a_change_that_a_page_makes_is_kept_without_another_run(monkeypatch):
+    monkeypatch.setattr(play, "go_on", lambda: play.state.change(table=TABLE))
+    query = address(tab())
+    monkeypatch.setattr(play, "go_on", lambda: None)
+    assert space_of(tab(query)).scenario.table == TABLE
 
 
 def test_a_reload_brings_back_a_study(monkeypatch):
@@ -107,12 +115,11 @@ def test_the_link_to_share_has_no_key():
     def page():
         import streamlit as st
 
-        from otcore.dashboard import state, url
+        from otcore.dashboard import shell, state, url
 
         url.read_once()
         state.change(beta=0.8)
-        state.workspace().record()
-        url.write()
+        shell.keep_work()
         st.session_state["link"] = url.current_query()
 
     app = AppTest.from_function(page, default_timeout=120)
