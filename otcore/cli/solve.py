@@ -3,13 +3,16 @@
 import argparse
 import json
 from collections.abc import Callable
+from functools import partial
 
 from otcore._support.text import number
+from otcore.cache import BoundedCache
 from otcore.cli import options, outputs
 from otcore.comparison import Comparison, compare
 from otcore.errors import InputError
 from otcore.explain import assurance, effects, figures, wording
 from otcore.network import Note
+from otcore.scenario import Scenario
 from otcore.solution import Solution
 from otcore.whatif.certainty import how_sure
 
@@ -21,19 +24,20 @@ def run(args: argparse.Namespace) -> int:
     project = options.open_project(args)
     if args.against == "unedited" and not project.scenario.has_edits:
         raise InputError("--against unedited needs an edit. Add --close or --add-road.")
+    solve = partial(compare, project.network, cache=BoundedCache())
     with options.progress_line() as progress:
-        result = compare(project.network, project.scenario, progress=progress)
+        result = solve(project.scenario, progress=progress)
         if args.against == "unedited":
             result = result.against_unedited()
         if args.how_sure or args.view == "how-sure":
             result = result.with_certainty(how_sure(result, progress=progress))
     options.print_notes(Note(text, warning=True) for text in wording.cautions(result))
     outputs.write(args, project, result)
-    print(json.dumps(result.to_dict(), indent=2) if args.json else _report(result))
+    print(json.dumps(result.to_dict(), indent=2) if args.json else _report(result, solve))
     return 0
 
 
-def _report(result: Comparison) -> str:
+def _report(result: Comparison, solve: Callable[[Scenario], Comparison]) -> str:
     network = result.loaded_network
     lines = [
         f"{network.title}: {wording.network_size(network)}",
@@ -44,7 +48,7 @@ def _report(result: Comparison) -> str:
         effects.full_summary(result),
     ]
     if result.new_roads:
-        lines.append(effects.new_road_effect(result))
+        lines.append(effects.new_road_effect(result, effects.unbuilt(result, solve)))
     lines.append(f"The result is {assurance.optimality(result.constrained)}.")
     if result.certainty:
         lines += ["", assurance.verdict(result)]

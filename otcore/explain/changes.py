@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable
 
-import numpy as np
-
 from otcore._support.text import count, listed, number
 from otcore.comparison import Comparison
 from otcore.network import Network
@@ -54,17 +52,6 @@ def limit_phrase(limit: TripLimit) -> str:
 
 def road_length(network: Network, length: float) -> str:
     return f"{number(length)} {'map units' if network.map_units else 'm'}"
-
-
-def relieved_streets(result: Comparison, most: int = 3) -> list[str]:
-    """Return the streets that the edits take most trips off, as "Name (−210 trips)"."""
-    effect, network = result.edit_effect, result.network
-    order = np.argsort(effect, kind="stable")
-    order = order[(effect[order] < min(effect.min() / 10, 0)) & ~result.closed[order]]
-    worst: dict[str, float] = {}
-    for road in order:
-        worst.setdefault(network.names[road] or f"road {road}", effect[road])
-    return [f"{name} ({count(trips, 'trip')})" for name, trips in list(worst.items())[:most]]
 
 
 def _is_in_force(result: Comparison, edit: Edit) -> bool:

@@ -1,10 +1,16 @@
 """What the limits and the edits did, in sentences. Nothing here is markup."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
 
 from otcore._support.text import count, listed
 from otcore.comparison import Comparison
+from otcore.errors import InputError
 from otcore.explain import changes, figures
+from otcore.roads import road_label
+from otcore.scenario import Scenario
 from otcore.solution import Solution
 from otcore.whatif.trip_limits import over_limit
 
@@ -50,24 +56,46 @@ def between(first: tuple[str, Comparison], second: tuple[str, Comparison]) -> st
     )
 
 
-def new_road_effect(result: Comparison) -> str:
-    """Say what the new roads carry, and what the edits relieve and save."""
-    network, trips = result.network, result.constrained.trips
-    used = [road for road in result.new_roads if trips[road] > 0]
-    names = [network.names[road] for road in result.new_roads]
+def new_road_effect(result: Comparison, without: Comparison | None = None) -> str:
+    """Say what the new roads carry, relieve and save.
+
+    Beside other edits, their own part takes the result `without` them to tell. If that is not
+    given, only what they carry is said.
+    """
+    network, after = result.network, result.constrained
+    used = [road for road in result.new_roads if after.trips[road] > 0]
     if not used:
-        return f"No trip would use {listed(names, 3)}: the routes there are good enough already."
-    carried = listed(
-        (f"{network.names[road]} carries {count(trips[road], 'trip')}" for road in used), 2
+        names = listed((network.names[road] for road in result.new_roads), 3)
+        return f"No trip would use {names}: the routes there are good enough already."
+    said = listed(
+        (f"{network.names[road]} carries {count(after.trips[road], 'trip')}" for road in used), 2
     )
-    relieved = changes.relieved_streets(result, most=1)
-    relief = f", relieving {relieved[0]} most" if relieved else ""
-    subject = "With all the edits, the" if result.scenario.edits else "The"
-    assert result.unedited is not None
+    if without is None:
+        if result.scenario.edits:
+            return f"{said}."
+        without = replace(result, constrained=result.unedited or after)
+    if reconnected := without.cut_off_trips - result.cut_off_trips:
+        return f"{said}, and gives {count(reconnected, 'cut-off trip')} a route again."
+    before, old = without.constrained, slice(result.new_roads.start)
+    relief = before.trips[old] - after.trips[old]
+    if relief.max() > 0:
+        road = int(relief.argmax())
+        said += f", and relieves {road_label(network, road)} most, by {count(relief[road], 'trip')}"
     return (
-        f"{carried}{relief}. {subject} total cost is {_cost_change(result.cost_saving)}, and the "
-        f"average trip {_stretch(result.unedited, result.constrained)}."
+        f"{said}. With {'it' if len(result.new_roads) == 1 else 'them'}, the total cost is "
+        f"{_cost_change(1 - after.cost / before.cost)} and the average trip "
+        f"{_stretch(before, after)}."
     )
+
+
+def unbuilt(result: Comparison, solve: Callable[[Scenario], Comparison]) -> Comparison | None:
+    """Return the `without` of `new_road_effect`, where it is needed and has any trips."""
+    if not result.scenario.edits:
+        return None
+    try:
+        return solve(result.scenario.with_changes(new_roads=()))
+    except InputError:  # the closures alone cut off every trip
+        return None
 
 
 def trip_limit_effect(result: Comparison, unlimited: Comparison) -> str:

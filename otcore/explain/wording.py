@@ -102,7 +102,7 @@ def demand(result: Comparison) -> str:
     if scenario.table is not None:
         total, table = result.baseline.demand.total, scenario.table
         staying = table.trips.sum() - total - result.cut_off_trips
-        more = f" ({number(staying)} more start at their destination)"
+        more = f"; {number(staying)} more start at their destination"
         return f"{count(total, 'trip')} from {table.name}{more if staying > 1e-9 * total else ''}"
     origins = "every junction"
     if scenario.sample_origins is not None and scenario.sample_origins < result.network.n_nodes:

@@ -28,7 +28,7 @@ def test_a_short_cut_by_hand():
     assert result.baseline.gini == pytest.approx(0, abs=1e-12)
     assert result.loaded_network.fingerprint == horseshoe().fingerprint
     said = effects.new_road_effect(result)
-    assert said.startswith("Bridge carries 10 trips, relieving Loop (−10 trips)")
+    assert said.startswith("Bridge carries 10 trips, and relieves Loop most, by 10 trips.")
     assert "95.24% lower" in said
 
 
@@ -140,3 +140,15 @@ def test_a_road_that_nobody_takes_saves_nothing_even_under_limits_in_trips():
     assert result.cost_saving == 0
     assert not result.edit_effect.any()
     assert effects.new_road_effect(result).startswith("No trip would use New road 1")
+
+
+def test_a_new_road_is_not_credited_with_what_a_closure_did():
+    table = TripTable("one", [1], [100])
+    closed = Scenario(1.9, hubs=[0], table=table, edits=[Edit([0])])
+    both = compare(two_ways(), closed.with_changes(new_roads=[NewRoad(0, 1)]))
+    assert both.cost_saving == pytest.approx(0, abs=1e-6)  # it only replaces the Lane
+    assert effects.new_road_effect(both) == "New road 1 carries 100 trips."
+    assert effects.new_road_effect(both, compare(two_ways(), closed)) == (
+        "New road 1 carries 100 trips, and relieves Bypass most, by 100 trips. With it, the total "
+        "cost is 40.00% lower and the average trip 40.0% shorter."
+    )

@@ -33,7 +33,7 @@ def answer(result: Comparison, slot: Any) -> Answer:
     ways: dict[str, Callable[[Comparison], Answer]] = {
         "hub": _overview,
         "edit": closures.answer,
-        "new-road": new_roads.drawn,
+        "new-road": lambda result: new_roads.drawn(result, slot),
         "suggest": lambda result: new_roads.suggested(result, slot),
         "limits": lambda result: limits.answer(result, slot),
         "who-pays": trips.longer,

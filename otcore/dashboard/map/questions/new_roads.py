@@ -37,20 +37,22 @@ class _Found:
     nbytes: int = 10_000
 
 
-def drawn(result: Comparison) -> Answer:
-    network, extras = state.network(), state.workspace().extras
-    start = extras.get("road_start")
+def drawn(result: Comparison, slot: Any) -> Answer:
+    network = state.network()
+    # The first end of a road that is being drawn, by network.
+    started: dict[str, int] = st.session_state.setdefault("road_start", {})
+    start = started.get(network.fingerprint)
 
     def on_junction(node: int) -> None:
-        first = extras.pop("road_start", None)
+        first = started.pop(network.fingerprint, None)
         if first is None:
-            extras["road_start"] = node
+            started[network.fingerprint] = node
         elif first != node:
             _add(NewRoad(network.node_ids[first], network.node_ids[node]))
 
     def beside() -> None:
         if start is not None:
-            st.button("Cancel this road", on_click=extras.pop, args=("road_start", None))
+            st.button("Cancel this road", on_click=started.clear)
         _typed_ends()
         edits.listing(result)
         st.caption(answers.BLIND)
@@ -64,7 +66,8 @@ def drawn(result: Comparison) -> Answer:
         panels = tuple(replace(panel, layers=(*panel.layers, mark)) for panel in picture.panels)
         picture = replace(picture, panels=panels)
     elif result.new_roads:
-        sentence = f"{effects.new_road_effect(result)} {effects.cut_off(result)}"
+        without = effects.unbuilt(result, partial(results.solved, slot=slot))
+        sentence = f"{effects.new_road_effect(result, without)} {effects.cut_off(result)}"
     below = partial(edits.changed_streets, result)
     return Answer(sentence, picture, Clicks(hint, on_junction=on_junction), beside, below)
 
