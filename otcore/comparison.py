@@ -89,13 +89,15 @@ class Comparison:
         return self if self.unedited is None else replace(self, against="unedited")
 
     def with_certainty(self, certainty: Certainty) -> Comparison:
-        """Return this result with what `how_sure` found for it, so that exports include that."""
+        """Return this result with the `certainty` that `how_sure` found, for exports to include."""
         return replace(self, certainty=certainty, against=certainty.against)
 
     @property
     def before(self) -> Solution:
         """The solution that `against` names."""
-        return (self.against == "unedited" and self.unedited) or self.baseline
+        if self.against == "unedited" and self.unedited is not None:
+            return self.unedited
+        return self.baseline
 
     @property
     def path_length_ratio(self) -> float:
@@ -151,10 +153,12 @@ class Comparison:
 
     @property
     def roads_over_limit(self) -> int:
+        """How many roads are `over_limit`."""
         return int(self.over_limit.sum())
 
     @property
     def closed(self) -> Bools:
+        """Which roads the edits close."""
         return self.capacity == 0
 
     @property
@@ -167,10 +171,12 @@ class Comparison:
 
     @property
     def budget_binds(self) -> bool:
+        """Whether more budget would lower the cost."""
         return self.constrained.budget_price > 0
 
     @property
     def roads_at_capacity(self) -> int:
+        """How many roads their capacity holds back."""
         return int(self.constrained.at_capacity.sum())
 
     @property
@@ -314,7 +320,8 @@ def compare(
     wanted = posing.build_demand(model, scenario, hubs)
     served = posing.served_trips(extended, wanted, own_capacity != 0)
     demand = wanted if served.all() else wanted.select(served)
-    share = 1 / (1 + (scenario.unedited() != scenario.unconstrained()) + scenario.has_edits)
+    has_limits = scenario.unedited() != scenario.unconstrained()
+    share = 1 / sum([True, has_limits, scenario.has_edits])  # of the progress bar, for each solve
 
     def shared(settings: Scenario, work: Callable[[], Solution], done: float) -> Solution:
         if cache is None:
@@ -339,9 +346,7 @@ def compare(
 
     unedited = None
     if scenario.has_edits:
-        unedited = baseline
-        if scenario.unedited() != scenario.unconstrained():
-            unedited = shared(scenario.unedited(), solve_limited, share)
+        unedited = shared(scenario.unedited(), solve_limited, share) if has_limits else baseline
         case = _edited_case(case, extended, scenario, level, own_capacity)
         baseline, unedited = _padded(baseline, unedited, case.network.length)
         touched = ~np.isnan(own_capacity)

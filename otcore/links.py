@@ -68,9 +68,8 @@ def from_query(query: Query, network: Network) -> tuple[Scenario, list[str]]:
     for name in PARAMETERS:
         for text in query.get(name, ()):
             try:
-                changed = _with(scenario, name, text, network)
-                check_fit(network, changed)
-                scenario = changed
+                check_fit(network, _with(Scenario(), name, text, network))
+                scenario = _with(scenario, name, text, network)
             except InputError as error:
                 problems.append(f"{left_out(name, text)} {error}")
             except (ValueError, KeyError, OverflowError, csv.Error):

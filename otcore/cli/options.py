@@ -68,12 +68,17 @@ def _changes(args: argparse.Namespace, network: Network, scenario: Scenario) -> 
         closures = (Edit(find_roads(network, text), 0, text) for text in args.close)
         changes["edits"] = (*scenario.edits, *closures)
     if args.add_road:
-        ends = ([network.node_ids[find_junction(network, end)] for end in p] for p in args.add_road)
-        changes["new_roads"] = (*scenario.new_roads, *(NewRoad(start, end) for start, end in ends))
+        added = (_new_road(network, **typed) for typed in args.add_road)
+        changes["new_roads"] = (*scenario.new_roads, *added)
     if args.max_trips:
         limits = [_trip_limit(network, text) for text in args.max_trips]
         changes["trip_limits"] = with_limits(scenario.trip_limits, *limits)
     return changes
+
+
+def _new_road(network: Network, start: str, end: str, **details: Any) -> NewRoad:
+    u, v = find_junction(network, start), find_junction(network, end)
+    return NewRoad(network.node_ids[u], network.node_ids[v], **details)
 
 
 def _trip_limit(network: Network, text: str) -> TripLimit:

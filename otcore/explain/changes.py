@@ -44,7 +44,7 @@ def edit_phrases(result: Comparison) -> list[str]:
 
 
 def limit_phrase(limit: TripLimit) -> str:
-    where = limit.street or "every road"
+    where = f"road {limit.street}" if limit.street.isdecimal() else limit.street or "every road"
     if limit.road_class:
         where = f"{limit.road_class.replace('_', ' ')} roads"
     return f"at most {count(limit.trips, 'trip')} on {where}"

@@ -123,11 +123,13 @@ def _narrow(
 ) -> tuple[Solution, Bools]:
     """Return the last solution, and the roads that no narrowing brought under their limit."""
     count, small = len(limit), small_size(solution)
-    ceiling = np.full(count, np.inf)
+    ceiling, is_final = np.full(count, np.inf), True
     if solution.narrowed_to is not None:
+        # A road that was narrowed earlier, and is now freed of its limit, gets its size back.
         ceiling = np.where(np.isfinite(limit), solution.narrowed_to, np.inf)
+        is_final = np.array_equal(ceiling, solution.narrowed_to)
     gain, margin = np.ones(count), np.full(count, 0.02)
-    was_over, is_final = np.zeros(count, np.bool_), True
+    was_over = np.zeros(count, np.bool_)
     for rounds in range(most_rounds):
         over, size = over_limit(solution, limit), solution.conductivity
         stuck = over & (ceiling <= _NARROWEST * small)

@@ -105,3 +105,15 @@ def test_bad_input_gets_one_line_and_changes_nothing(capsys, town, flags, messag
     assert (code, out, err.count("\n")) == (1, "", 1)
     assert message in err
     assert town.read_bytes() == before
+
+
+def test_flags_describe_the_new_road_before_them(capsys, town):
+    first = "--add-road", 0, 1, "--road-name", "Bridge", "--road-speed", 80
+    solved(capsys, town, *first, "--add-road", 1, 2, "--road-capacity", 3, "--out", town)
+    assert otcore.load_project(town).scenario.new_roads == (
+        otcore.NewRoad(0, 1, "Bridge", speed=80),
+        otcore.NewRoad(1, 2, capacity=3),
+    )
+    code, _, err = run(capsys, "solve", town, "--road-speed", 80)
+    assert code == 2
+    assert "put --add-road FROM TO before it" in err

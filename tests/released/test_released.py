@@ -2,7 +2,9 @@
 
 import dataclasses
 import importlib
+import inspect
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -123,3 +125,14 @@ def test_the_reference_lists_every_public_name(path):
     reference = (Path(__file__).parents[2] / "docs" / "reference.md").read_text("utf-8")
     names = surface.public_names(importlib.import_module(path))
     assert [name for name in names if f"`{name}`" not in reference] == []
+
+
+@pytest.mark.parametrize("path", surface.MODULES)
+def test_public_functions_document_every_argument(path):
+    module, missing = importlib.import_module(path), []
+    for name in surface.public_names(module):
+        if inspect.isfunction(function := getattr(module, name)):
+            words = re.findall(r"\w+", function.__doc__ or "")
+            arguments = inspect.signature(function).parameters
+            missing += [f"{name}({argument})" for argument in arguments if argument not in words]
+    assert missing == []

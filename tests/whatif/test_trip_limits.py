@@ -114,3 +114,11 @@ def test_in_a_city_only_the_hubs_own_roads_stay_over(beta):
 def test_a_bad_limit_is_refused(limit, message):
     with pytest.raises(InputError, match=message):
         compare(two_ways(), Scenario(trip_limits=[limit()]))
+
+
+def test_a_narrowed_road_gets_its_size_back_when_its_bypass_closes():
+    limits = [TripLimit(30, street="Lane")]
+    scenario = Scenario(0.8, hubs=[0], table=HUNDRED, trip_limits=limits, edits=[Edit([1])])
+    result = compare(two_ways(), scenario)
+    assert result.unedited.trips[0] <= 30.03
+    assert result.constrained.conductivity[0] == pytest.approx(100 ** (2 / 2.2))

@@ -1,9 +1,24 @@
 """The flags that describe a scenario."""
 
 import argparse
+from typing import Any
 
 from otcore.choices import CAPACITY_BASES, METHODS, METRICS
 from otcore.cli.flags import demand
+
+
+class _AddRoad(argparse.Action):
+    """Collects the keywords of a `NewRoad`, with its ends still as they were typed."""
+
+    def __call__(self, parser: Any, args: Any, ends: Any, flag: str | None = None) -> None:
+        args.add_road = [*(args.add_road or ()), {"start": ends[0], "end": ends[1]}]
+
+
+class _DescribeRoad(argparse.Action):
+    def __call__(self, parser: Any, args: Any, value: Any, flag: str | None = None) -> None:
+        if not args.add_road:
+            parser.error(f"{flag} describes a new road, so put --add-road FROM TO before it")
+        args.add_road[-1][self.const] = value
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,11 +42,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--close", action="append", metavar="STREET", help="a street or road number; repeatable")
     add(
         "--add-road",
-        action="append",
+        action=_AddRoad,
         nargs=2,
         metavar=("FROM", "TO"),
         help="a straight new road; each end as for --hub; repeatable",
     )
+    for name, kind, metavar in (
+        ("name", str, "TEXT"),
+        ("speed", float, "KMH"),
+        ("capacity", float, "C"),
+    ):
+        add(
+            f"--road-{name}",
+            action=_DescribeRoad,
+            dest="add_road",
+            const=name,
+            type=kind,
+            metavar=metavar,
+            help=f"the {name} of the new road before it",
+        )
     add(
         "--max-trips",
         action="append",

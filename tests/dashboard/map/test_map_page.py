@@ -2,7 +2,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import otcore
-from otcore import comparison
+from otcore import solving
 from otcore._support.paths import APP_ROOT
 from otcore._support.text import count
 from otcore.dashboard.choices import PRESETS, QUESTIONS, VIEWS
@@ -42,11 +42,11 @@ def test_a_preset_shows_the_numbers_of_the_library(preset):
 
 def test_views_and_questions_solve_nothing_again(monkeypatch):
     app = opened(budget_fraction="0.5", road="7", origin=otcore.load_network("denver").node_ids[5])
-    monkeypatch.setattr(comparison, "solve", lambda *_, **__: pytest.fail("solved again"))
+    monkeypatch.setattr(solving, "_pose", lambda *_, **__: pytest.fail("solved again"))
     for view in VIEWS:
         checked(app.segmented_control("view").set_value(view).run())
         assert map_message(app)["names"]["picture"]
-    for question in QUESTIONS.keys() - {"sure"}:
+    for question in QUESTIONS.keys() - {"sure", "suggest"}:
         checked(app.selectbox("question").set_value(question).run())
         assert map_message(app)["names"]["picture"]
 
