@@ -70,11 +70,13 @@ def _views(result: Comparison, picture: Picture) -> list[tuple[str, Picture]]:
         "investment": result.roads_at_capacity > 0 or result.budget_binds,
         "how-sure": result.certainty is not None,
     }
-    views = [
-        (name, draw(result, view, palette))
-        for view, name in VIEWS.items()
-        if has_content.get(view, True)
-    ]
+    views = []
+    for view, name in VIEWS.items():
+        if has_content.get(view, True):
+            drawn = draw(result, view, palette)
+            # A case has another name where edits are compared.
+            is_a_case = view in ("constrained", "unconstrained")
+            views.append((drawn.panels[0].title if is_a_case else name, drawn))
     if any(view.title == picture.title for _, view in views):
         return [(name, picture if view.title == picture.title else view) for name, view in views]
     return [(_own_name(picture), picture), *views]

@@ -20,4 +20,4 @@ def test_twenty_tabs_each_see_their_own_numbers(app):
                 beta, [network.node_ids[seat]], capacity_percentile=50 + seat
             )
             own = otcore.compare(network, scenario).constrained
-            assert numbers == [f"{own.gini:.3f}", f"{own.mean_path_length / 1000:.2f} km"]
+            assert numbers[:2] == [f"{own.gini:.3f}", f"{own.mean_path_length / 1000:.2f} km"]

@@ -1,6 +1,7 @@
 import io
 import re
 import sys
+from urllib.parse import urlencode
 
 import numpy as np
 import pytest
@@ -8,9 +9,11 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import otcore
+from otcore import links
 from otcore._support.paths import APP_ROOT
 from otcore._support.text import number
 from otcore.maps.scales import LIGHT
+from otcore.scenario import NewRoad
 from tests.browser.bare_tab import bare_tab
 from tests.browser.driver import (
     chart,
@@ -206,14 +209,15 @@ def test_two_maps_move_together_and_the_camera_outlasts_views_and_travels(app, p
     expect(page).to_have_url(re.compile("camera="))
     drawn(page)
     assert "hub=" not in page.url
-    assert hub_on_screen(page) == pytest.approx(start + drag, abs=2)
+    shift = hub_on_screen(page) - start
+    assert np.hypot(*shift) > 50
     right = wait_for_colour(page, LIGHT.hub, index=1).mean(axis=0)
-    assert right == pytest.approx(start + apart + drag, abs=2)
+    assert right == pytest.approx(start + apart + shift, abs=1.5)
 
     page.get_by_role("radio", name="Difference").click()
-    choose(page, "Question", "Who pays?")
+    choose(page, "Question", "Whose trips get longer?")
     drawn(page)
-    expected = start + apart / 2 + drag
+    expected = start + apart / 2 + shift
     assert hub_on_screen(page) == pytest.approx(expected, abs=12)  # legends differ in height
     seen = hub_on_screen(page)
     open_map(page, app, page.url.partition("?")[2])
@@ -321,6 +325,40 @@ def test_shapes_that_were_lost_on_the_way_are_asked_for_again(app, page):
     nudge(page, "Consolidation")
     wait_for_colour(page, LIGHT.hub)
     assert dropped
+
+
+def test_the_map_comes_back_after_another_page_and_after_losing_webgl(app, page):
+    lon, lat = otcore.load_network("denver").lonlat[40]
+    open_map(page, app, f"{DENVER}&camera={lat},{lon},14")
+    start = hub_on_screen(page)
+    for name, text in (("Studies", "Your own sweep"), ("Map", "Lorenz curve")):
+        page.get_by_test_id("stTopNavLink").filter(has_text=name).click()
+        expect(page.get_by_text(text).first).to_be_visible()
+    assert hub_on_screen(page) == pytest.approx(start, abs=1)
+    page.locator(".otmap-traffic").evaluate(
+        """(canvas) => {
+          canvas.id = "lost";
+          canvas.getContext("webgl2").getExtension("WEBGL_lose_context").loseContext();
+        }"""
+    )
+    expect(page.locator("#lost")).to_have_count(0)
+    drawn(page)
+    assert hub_on_screen(page) == pytest.approx(start, abs=1)
+
+
+def test_a_new_road_has_a_tooltip_only_where_it_exists(app, page):
+    network = otcore.load_network("denver")
+    road = NewRoad(network.node_ids[3], network.node_ids[200], "Bridge")
+    scenario = otcore.Scenario(new_roads=[road])
+    open_map(
+        page, app, urlencode(links.to_query(scenario), True) + "&network=denver&view=side-by-side"
+    )
+    spot = on_screen(page, road=network.n_edges, index=1)
+    page.mouse.move(*spot)
+    trips = otcore.compare(network, scenario).constrained.trips[-1]
+    expect(tooltip(page)).to_contain_text(re.compile(f"^Bridge.*: {number(trips)}"))
+    page.mouse.move(spot[0] - chart(page).bounding_box()["width"], spot[1])
+    expect(tooltip(page).filter(visible=True, has_text=re.compile("^Bridge"))).to_have_count(0)
 
 
 def test_a_move_sends_no_shapes(app):

@@ -31,7 +31,8 @@ def menu(picture: Picture) -> None:
         st.radio("Show", horizontal=True, **frame)
         set_labels = partial(setattr, display, "labels")
         st.toggle("Street names", **bound("labels", display.labels, set_labels))
-        _scale(picture)
+        with st.container():
+            _scale(picture)
         if not on_earth:
             return
         with st.expander("Districts or sites from a GIS file"):

@@ -36,6 +36,13 @@ class TrafficMap {
     this.root.trafficMap = this;
   }
 
+  remove() {
+    clearTimeout(this.resting);
+    this.root.remove();
+    this.panels.forEach((panel) => panel.basemap?.map?.remove());
+    this.deck.finalize();
+  }
+
   build() {
     this.canvas = element("canvas", "otmap-traffic");
     this.canvas.setAttribute("role", "img");

@@ -39,29 +39,43 @@ function reportCamera(camera, moved) {
   send("camera", event);
 }
 
-export default async function ({ data, parentElement, setTriggerValue }) {
-  const message = (latest = unpack(data));
+function newMap() {
+  const onClick = ({ road, junction }) => send("click", { network: map.options.network, road, junction });
+  const made = new otcore.TrafficMap({ onClick, onCamera: reportCamera });
+  // A phone takes WebGL away from a tab in the background. Frames resume when it is seen again.
+  const replace = () => {
+    made.remove();
+    map = null;
+    update(latest);
+  };
+  made.canvas.addEventListener("webglcontextlost", () => requestAnimationFrame(replace), { once: true });
+  return made;
+}
+
+async function update(call) {
+  const { message, parentElement } = call;
+  if (!globalThis.DecompressionStream) return send("unsupported", true);
+  const promised = collect(message);
+  const missing = promised.filter(([, part]) => !part).map(([kind]) => kind);
+  if (missing.length) return send("missing", missing);
+  const loaded = await Promise.all(promised.map(async ([kind, part]) => [kind, await part]));
+  if (call !== latest) return;
+  const { script: supported, ...content } = Object.fromEntries(loaded);
+  if (!supported) return send("unsupported", true);
+
+  if (!map) parentElement.append((map = newMap()).root);
+  map.show({ ...content, ...message.options });
+  delete map.root.dataset.waiting;
+}
+
+export default function ({ data, parentElement, setTriggerValue }) {
+  latest = { message: unpack(data), parentElement };
   send = setTriggerValue;
   if (map) {
     map.root.dataset.waiting = "";
     if (map.root.parentNode !== parentElement) parentElement.append(map.root);
   }
-
-  const promised = collect(message);
-  const missing = promised.filter(([, part]) => !part).map(([kind]) => kind);
-  if (missing.length) return send("missing", missing);
-  const loaded = await Promise.all(promised.map(async ([kind, part]) => [kind, await part]));
-  if (message !== latest) return;
-  const { script: supported, ...content } = Object.fromEntries(loaded);
-  if (!supported) return send("unsupported", true);
-
-  if (!map) {
-    const onClick = ({ road, junction }) => send("click", { network: map.options.network, road, junction });
-    map = new otcore.TrafficMap({ onClick, onCamera: reportCamera });
-    parentElement.append(map.root);
-  }
-  map.show({ ...content, ...message.options });
-  delete map.root.dataset.waiting;
+  return update(latest);
 }
 
 // The Export menu's button acts in the browser, where the basemap is.
