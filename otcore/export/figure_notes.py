@@ -58,7 +58,7 @@ def write_metrics(sheet: Sheet, left: float, top: float, room: float, caption: C
                 )
             )
         top = max(ends) + 4
-        sheet.line([left, left + room], [top - 2.5] * 2, sheet.rule, 0.4)
+        sheet.line([left, left + room], [top - 2.5, top - 2.5], sheet.rule, 0.4)
     return sheet.write(left, top + 2, caption.summary, room, lines=10)
 
 

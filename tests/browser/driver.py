@@ -41,7 +41,7 @@ _ON_SCREEN = """({trafficMap: map}, [road, junction, side]) => {
     const clientX = Math.round(stage.x + box.x + box.width / 2 + east);
     const clientY = Math.round(stage.y + box.y + box.height / 2 + south);
     const inside = Math.abs(east) < box.width / 2 - 45 && Math.abs(south) < box.height / 2;
-    const found = inside && map.find({clientX, clientY});
+    const found = inside && map.pointer.find({clientX, clientY});
     if (found && (road === null ? found.junction === junction : found.road === road)) {
       return [clientX, clientY];
     }

@@ -84,7 +84,7 @@ def _scale(picture: Picture) -> None:
     if display.top:
         st.number_input(
             "Trips on the widest line",
-            step=10.0 ** (math.floor(math.log10(display.top)) - 1),
+            step=_second_digit(display.top),
             format="%g",
             **bound("scale_top", display.top, set_top),
         )
@@ -93,8 +93,12 @@ def _scale(picture: Picture) -> None:
 
 def _rounded_up(trips: float) -> float:
     """Return two significant digits, which read well in a link and in a legend."""
-    step = 10.0 ** (math.floor(math.log10(trips)) - 1)
+    step = _second_digit(trips)
     return float(f"{math.ceil(trips / step) * step:.2g}")
+
+
+def _second_digit(value: float) -> float:
+    return 10.0 ** (math.floor(math.log10(value)) - 1)
 
 
 def _overlay() -> None:

@@ -1,9 +1,16 @@
 // Puts the map in the report, and lets the buttons choose its picture.
 (async () => {
   if (!otcore.TrafficMap.supported) return;
-  const { shapes, overlay, views, ...options } = JSON.parse(document.getElementById("maps").textContent);
-  const read = async (text) => unpack(await inflate(Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0))));
-  const common = { ...options, shapes: await read(shapes), overlay: overlay && (await read(overlay)) };
+  const { shapes, overlay, views, ...options } = JSON.parse(
+    document.getElementById("maps").textContent,
+  );
+  const read = async (text) =>
+    unpack(await inflate(Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0))));
+  const common = {
+    ...options,
+    shapes: await read(shapes),
+    overlay: overlay && (await read(overlay)),
+  };
   const pictures = await Promise.all(views.map((view) => read(view.picture)));
   const buttons = [...document.querySelectorAll("nav button")];
   const map = new otcore.TrafficMap();

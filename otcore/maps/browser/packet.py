@@ -14,12 +14,16 @@ import numpy as np
 def pack(content: Any) -> bytes:
     """Return a packet. Arrays arrive flat, and `bytes` arrive as a Uint8Array."""
     body = bytearray()
+    starts: dict[bytes, int] = {}  # so that the numbers which two panels share are sent once
 
     def set_aside(value: np.ndarray | bytes) -> dict[str, Any]:
         array = np.frombuffer(value, np.uint8) if isinstance(value, bytes) else value
-        start = len(body)
-        body.extend(array.astype(array.dtype.newbyteorder("<"), copy=False).tobytes())
-        return {"$array": [f"{array.dtype.name.capitalize()}Array", start, len(body)]}
+        data = array.astype(array.dtype.newbyteorder("<"), copy=False).tobytes()
+        if data not in starts:
+            starts[data] = len(body)
+            body.extend(data)
+        kind = f"{array.dtype.name.capitalize()}Array"
+        return {"$array": [kind, starts[data], starts[data] + len(data)]}
 
     text = json.dumps(content, default=set_aside, separators=(",", ":"), allow_nan=False).encode()
     return len(text).to_bytes(4, "little") + text + body

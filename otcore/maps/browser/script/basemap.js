@@ -44,7 +44,8 @@ class Basemap {
     this.camera = camera;
     if (!camera || !this.map || this.container.hidden) return;
     const { clientWidth, clientHeight } = this.map.getCanvas();
-    if (clientWidth !== this.container.clientWidth || clientHeight !== this.container.clientHeight) this.map.resize();
+    if (clientWidth !== this.container.clientWidth || clientHeight !== this.container.clientHeight)
+      this.map.resize();
     this.map.jumpTo({ center: [camera.longitude, camera.latitude], zoom: camera.zoom });
   }
 
@@ -57,8 +58,11 @@ class Basemap {
     if (this.style && this.failed) return "The basemap could not be loaded";
     if (!this.shown) return "";
     const sources = Object.keys(this.map.getStyle()?.sources ?? {});
-    const credits = new Set(sources.map((id) => this.map.getSource(id)?.attribution).filter(Boolean));
-    const text = new DOMParser().parseFromString([...credits].join(" "), "text/html").body.textContent;
+    const credits = new Set(
+      sources.map((id) => this.map.getSource(id)?.attribution).filter(Boolean),
+    );
+    const text = new DOMParser().parseFromString([...credits].join(" "), "text/html").body
+      .textContent;
     return text.trim() || this.style.credit;
   }
 }

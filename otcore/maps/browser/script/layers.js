@@ -18,7 +18,12 @@ function inDrawingOrder(layer) {
   const order = new Uint32Array(members.length);
   layer.styles.forEach((style, row) => (order[starts[style]++] = row));
   const sorted = (column) => column && order.map((row) => column[row]);
-  return { ...layer, members: sorted(members), styles: sorted(layer.styles), tips: sorted(layer.tips) };
+  return {
+    ...layer,
+    members: sorted(members),
+    styles: sorted(layer.styles),
+    tips: sorted(layer.tips),
+  };
 }
 
 // The position, size and colour of up to `most` vertices of a layer.
@@ -36,7 +41,8 @@ class Vertices {
     this.positions[2 * k] = x;
     this.positions[2 * k + 1] = y;
     this.sizes[k] = this.layer.sizes[style];
-    for (let channel = 0; channel < 3; channel++) this.colours[4 * k + channel] = this.layer.colours[3 * style + channel];
+    for (let channel = 0; channel < 3; channel++)
+      this.colours[4 * k + channel] = this.layer.colours[3 * style + channel];
   }
 
   get position() {
@@ -69,7 +75,12 @@ function triangles(id, vertices, corners) {
     }
   }
   const attributes = { indices, getPolygon: vertices.position, getFillColor: vertices.colour };
-  return deckLayer("triangles", id, { length: 1, startIndices: [0, vertices.count], attributes }, { _normalize: false });
+  return deckLayer(
+    "triangles",
+    id,
+    { length: 1, startIndices: [0, vertices.count], attributes },
+    { _normalize: false },
+  );
 }
 
 // Calls `visit` with the style of each road in sight, and the points that it keeps at this detail.
@@ -100,7 +111,8 @@ function hairlines(id, roads, layer, rows, detail) {
       const [a, b] = [2 * kept[k - 1], 2 * kept[k]];
       const east = points[b] - points[a];
       const south = points[b + 1] - points[a + 1];
-      const half = layer.sizes[style] / 2 / detail.scale / (Math.sqrt(east * east + south * south) || 1);
+      const half =
+        layer.sizes[style] / 2 / detail.scale / (Math.sqrt(east * east + south * south) || 1);
       vertices.add(points[a] - south * half, points[a + 1] + east * half, style);
       vertices.add(points[a] + south * half, points[a + 1] - east * half, style);
       vertices.add(points[b] + south * half, points[b + 1] - east * half, style);
@@ -118,28 +130,48 @@ function paths(id, roads, layer, rows, detail) {
     for (const k of kept) vertices.add(roads.points[2 * k], roads.points[2 * k + 1], style);
   });
   if (!vertices.count) return null;
-  const attributes = { getPath: vertices.position, getWidth: vertices.size, getColor: vertices.colour };
-  return deckLayer("paths", id, { length: startIndices.length, startIndices, attributes }, { _pathType: "open" });
+  const attributes = {
+    getPath: vertices.position,
+    getWidth: vertices.size,
+    getColor: vertices.colour,
+  };
+  return deckLayer(
+    "paths",
+    id,
+    { length: startIndices.length, startIndices, attributes },
+    { _pathType: "open" },
+  );
 }
 
 function dots(id, roads, layer, detail, ground) {
   const [west, north, east, south] = detail.box;
-  const inSight = Array.from(layer.members, (node, row) => [...roads.junction(node), layer.styles[row]]).filter(
-    ([x, y]) => x >= west && x <= east && y >= north && y <= south,
-  );
+  const inSight = Array.from(layer.members, (node, row) => [
+    ...roads.junction(node),
+    layer.styles[row],
+  ]).filter(([x, y]) => x >= west && x <= east && y >= north && y <= south);
   if (layer.ringed || inSight.length <= MOST_ROUND_DISCS) {
     const vertices = new Vertices(layer, inSight.length);
     inSight.forEach((dot) => vertices.add(...dot));
-    const attributes = { getPosition: vertices.position, getRadius: vertices.size, getFillColor: vertices.colour };
+    const attributes = {
+      getPosition: vertices.position,
+      getRadius: vertices.size,
+      getFillColor: vertices.colour,
+    };
     const ring = { stroked: layer.ringed, getLineColor: ground };
-    return inSight.length ? deckLayer("discs", `${id} discs`, { length: vertices.count, attributes }, ring) : null;
+    return inSight.length
+      ? deckLayer("discs", `${id} discs`, { length: vertices.count, attributes }, ring)
+      : null;
   }
   const vertices = new Vertices(layer, DOT_CORNERS * inSight.length);
-  const angles = Array.from({ length: DOT_CORNERS }, (_, corner) => (2 * Math.PI * corner) / DOT_CORNERS);
+  const angles = Array.from(
+    { length: DOT_CORNERS },
+    (_, corner) => (2 * Math.PI * corner) / DOT_CORNERS,
+  );
   const [cos, sin] = [angles.map(Math.cos), angles.map(Math.sin)];
   for (const [x, y, style] of inSight) {
     const radius = layer.sizes[style] / detail.scale;
-    for (let k = 0; k < DOT_CORNERS; k++) vertices.add(x + radius * cos[k], y + radius * sin[k], style);
+    for (let k = 0; k < DOT_CORNERS; k++)
+      vertices.add(x + radius * cos[k], y + radius * sin[k], style);
   }
   return triangles(`${id} dots`, vertices, DOT_CORNERS);
 }

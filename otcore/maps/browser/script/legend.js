@@ -9,7 +9,11 @@ function element(tag, className, ...children) {
 }
 
 function iconButton(label, outline, onClick) {
-  const button = Object.assign(element("button", ""), { type: "button", title: label, onclick: onClick });
+  const button = Object.assign(element("button", ""), {
+    type: "button",
+    title: label,
+    onclick: onClick,
+  });
   button.setAttribute("aria-label", label);
   button.innerHTML = `<svg viewBox="0 0 20 20" aria-hidden="true"><path d="${outline}"/></svg>`;
   return button;
@@ -18,7 +22,11 @@ function iconButton(label, outline, onClick) {
 function swatchElement({ label, colour, size, dot }) {
   const mark = element("span", "otmap-mark");
   const height = Math.max(size, 1);
-  Object.assign(mark.style, { width: `${dot ? height : 24}px`, height: `${height}px`, background: rgb(colour) });
+  Object.assign(mark.style, {
+    width: `${dot ? height : 24}px`,
+    height: `${height}px`,
+    background: rgb(colour),
+  });
   return element("span", "otmap-swatch", mark, label);
 }
 
@@ -27,10 +35,18 @@ function keyElements(picture, overlay) {
   if (overlay) {
     const dot = !overlay.points.length;
     const colour = overlay.colours[picture.theme];
-    keys.push({ heading: "", swatches: [{ label: overlay.title, colour, size: dot ? 7 : 1.5, dot }] });
+    keys.push({
+      heading: "",
+      swatches: [{ label: overlay.title, colour, size: dot ? 7 : 1.5, dot }],
+    });
   }
   return keys.map(({ heading, swatches }) =>
-    element("span", "otmap-key", ...(heading ? [element("b", "", heading)] : []), ...swatches.map(swatchElement)),
+    element(
+      "span",
+      "otmap-key",
+      ...(heading ? [element("b", "", heading)] : []),
+      ...swatches.map(swatchElement),
+    ),
   );
 }
 
@@ -44,13 +60,20 @@ function scaleBar(latitude, zoom, most) {
 
 // The numbers arrive rounded.
 const numberText = (value) =>
-  value.toLocaleString("en-US", { maximumFractionDigits: 3, maximumSignificantDigits: Math.abs(value) < 100 ? 3 : 15 })
+  value
+    .toLocaleString("en-US", {
+      maximumFractionDigits: 3,
+      maximumSignificantDigits: Math.abs(value) < 100 ? 3 : 15,
+    })
     .replace("-", "−");
 
 function tooltipElements(roads, panel, found, { target, hint }) {
   const rows = [];
   if (found.note) {
-    rows.push(element("b", "", roads.junctionNames[found.junction]), element("div", "", found.note));
+    rows.push(
+      element("b", "", roads.junctionNames[found.junction]),
+      element("div", "", found.note),
+    );
   } else {
     rows.push(element("b", "", roads.roadNames[found.road]));
     for (const { label, values } of panel.tips) {
@@ -60,7 +83,10 @@ function tooltipElements(roads, panel, found, { target, hint }) {
   }
   if (hint && (target === "junction" || found.road !== null)) {
     const junction = roads.junctionNames[found.junction];
-    const where = target === "junction" && junction !== rows[0].textContent ? [element("div", "", `○ ${junction}`)] : [];
+    const where =
+      target === "junction" && junction !== rows[0].textContent
+        ? [element("div", "", `○ ${junction}`)]
+        : [];
     rows.push(element("div", "otmap-hint", ...where, hint));
   }
   return rows;

@@ -4,7 +4,11 @@ const OVERDRAW = 0.4; // the share of a panel's size that is drawn beyond each o
 const ZOOM_SLACK = 0.6; // how far a zoom under way may stretch the hairlines
 const AT_REST = 150; // milliseconds without movement, after which the detail is renewed
 const STACKED_UNDER = 520; // pixels of width, under which two panels stand one above the other
-const CONTROLLER = { doubleClickZoom: false, doubleClickDragZoom: false, scrollZoom: { speed: 0.006 } };
+const CONTROLLER = {
+  doubleClickZoom: false,
+  doubleClickDragZoom: false,
+  scrollZoom: { speed: 0.006 },
+};
 
 class TrafficMap {
   static get supported() {
@@ -15,24 +19,23 @@ class TrafficMap {
 
   // `onClick` gets {road, junction}. `onCamera` gets the camera at rest, and whether it was moved.
   constructor({ onClick, onCamera } = {}) {
-    Object.assign(this, { onClick, onCamera, panels: [], moved: false, pointer: null });
+    Object.assign(this, { onCamera, panels: [], moved: false });
     this.build();
+    this.pointer = new Pointer(this, onClick);
     this.deck = new deck.Deck({
       canvas: this.canvas,
       views: [],
       parameters: { depthCompare: "always", depthWriteEnabled: false },
       _pickable: false,
       layerFilter: ({ layer, viewport }) => layer.id.startsWith(viewport.id),
-      getCursor: ({ isDragging }) => (isDragging ? "grabbing" : this.found && this.options.target ? "pointer" : "grab"),
-      onViewStateChange: ({ viewState: { target, zoom } }) => this.move({ x: target[0], y: target[1], zoom }),
+      getCursor: ({ isDragging }) => (isDragging ? "grabbing" : this.pointer.cursor),
+      onViewStateChange: ({ viewState: { target, zoom } }) =>
+        this.move({ x: target[0], y: target[1], zoom }),
       onAfterRender: () => this.afterFrame(),
     });
-    watchPointer(this.canvas, {
-      point: (event) => this.point(event),
-      click: (event) => this.prepareClick(event),
-      doubleClick: (event) => this.zoomBy(event.shiftKey ? -1 : 1, this.locate(event)),
-    });
-    new ResizeObserver(() => this.stage.clientWidth && this.picture && this.layOut()).observe(this.stage);
+    new ResizeObserver(() => this.stage.clientWidth && this.picture && this.layOut()).observe(
+      this.stage,
+    );
     this.root.trafficMap = this;
   }
 
@@ -47,14 +50,18 @@ class TrafficMap {
     this.canvas = element("canvas", "otmap-traffic");
     this.canvas.setAttribute("role", "img");
     this.notes = element("canvas", "otmap-notes");
-    this.tooltip = Object.assign(element("div", "otmap-tooltip"), { hidden: true });
     this.bar = element("span", "otmap-bar");
     this.distance = element("span", "otmap-distance");
     this.keys = element("span", "otmap-keys");
     this.credit = element("span", "otmap-credit");
     this.divider = element("div", "otmap-divider");
-    const toggleFullScreen = () => (document.fullscreenElement ? document.exitFullscreen() : this.root.requestFullscreen());
-    const fullScreen = iconButton("Full screen", "M3 8V3h5M12 3h5v5M17 12v5h-5M8 17H3v-5", toggleFullScreen);
+    const toggleFullScreen = () =>
+      document.fullscreenElement ? document.exitFullscreen() : this.root.requestFullscreen();
+    const fullScreen = iconButton(
+      "Full screen",
+      "M3 8V3h5M12 3h5v5M17 12v5h-5M8 17H3v-5",
+      toggleFullScreen,
+    );
     fullScreen.hidden = !document.fullscreenEnabled;
     const buttons = element(
       "div",
@@ -63,10 +70,22 @@ class TrafficMap {
       iconButton("Zoom out", "M4 10h12", () => this.zoomBy(-0.7)),
       iconButton("Reset the view", "M3 10l7-7 7 7M5 8.5V17h10V8.5", () => this.reset()),
       fullScreen,
-      iconButton("Save a snapshot", "M2 6h4l1.5-2h5L14 6h4v10H2zM7 11a3 3 0 106 0 3 3 0 10-6 0", () => this.snapshot()),
+      iconButton(
+        "Save a snapshot",
+        "M2 6h4l1.5-2h5L14 6h4v10H2zM7 11a3 3 0 106 0 3 3 0 10-6 0",
+        () => this.snapshot(),
+      ),
     );
     const scale = element("div", "otmap-scale", this.bar, this.distance);
-    this.stage = element("div", "otmap-stage", this.canvas, this.notes, this.divider, scale, buttons, this.tooltip);
+    this.stage = element(
+      "div",
+      "otmap-stage",
+      this.canvas,
+      this.notes,
+      this.divider,
+      scale,
+      buttons,
+    );
     const legend = element("div", "legend", this.keys, this.credit);
     this.root = element("div", "otmap", element("style", "", SETTINGS.css), this.stage, legend);
   }
@@ -82,10 +101,14 @@ class TrafficMap {
     const newNetwork = shapes !== this.given?.shapes;
     const newPicture = newNetwork || picture !== this.given.picture;
     if (newNetwork) this.loaded = Roads.from(shapes);
-    if (newNetwork || overlay !== this.given.overlay) this.overlay = overlay && flatOverlay(overlay, this.loaded.plane);
+    if (newNetwork || overlay !== this.given.overlay)
+      this.overlay = overlay && flatOverlay(overlay, this.loaded.plane);
     if (newPicture) {
       this.roads = this.loaded.withNew(picture.newRoads);
-      const panels = picture.panels.map((panel) => ({ ...panel, layers: panel.layers.map(inDrawingOrder) }));
+      const panels = picture.panels.map((panel) => ({
+        ...panel,
+        layers: panel.layers.map(inDrawingOrder),
+      }));
       this.picture = { ...picture, panels };
       this.detail = null;
     }
@@ -107,7 +130,8 @@ class TrafficMap {
     const [x, y] = this.roads.plane.flatten(camera.longitude, camera.latitude);
     const [west, north, east, south] = this.roads.box;
     const away = Math.max(west - x, x - east, north - y, y - south) * 2 ** camera.zoom;
-    if (away < innerWidth / 2) Object.assign(this, { moved: true, camera: { x, y, zoom: camera.zoom } });
+    if (away < innerWidth / 2)
+      Object.assign(this, { moved: true, camera: { x, y, zoom: camera.zoom } });
   }
 
   layOut() {
@@ -132,7 +156,10 @@ class TrafficMap {
     this.showCredit();
     this.divider.hidden = count < 2;
     this.divider.classList.toggle("otmap-stacked", stacked);
-    const views = this.boxes.map((box, side) => new deck.OrthographicView({ id: `panel ${side}`, ...box, controller: CONTROLLER }));
+    const views = this.boxes.map(
+      (box, side) =>
+        new deck.OrthographicView({ id: `panel ${side}`, ...box, controller: CONTROLLER }),
+    );
     this.deck.setProps({ views });
     this.look(this.moved ? this.camera : this.fitted());
     this.renew();
@@ -144,7 +171,12 @@ class TrafficMap {
     panel.title.hidden = this.boxes.length < 2;
     if (box) {
       const { x, y, width, height } = box;
-      Object.assign(panel.frame.style, { left: `${x}px`, top: `${y}px`, width: `${width}px`, height: `${height}px` });
+      Object.assign(panel.frame.style, {
+        left: `${x}px`,
+        top: `${y}px`,
+        width: `${width}px`,
+        height: `${height}px`,
+      });
       panel.title.textContent = this.picture.panels[side].title;
       if (this.options.basemap) panel.basemap ??= new Basemap(panel.frame, () => this.showCredit());
     }
@@ -152,13 +184,17 @@ class TrafficMap {
   }
 
   showCredit() {
-    this.credit.textContent = [this.roads.credit, this.panels[0]?.basemap?.credit].filter(Boolean).join(" · ");
+    this.credit.textContent = [this.roads.credit, this.panels[0]?.basemap?.credit]
+      .filter(Boolean)
+      .join(" · ");
   }
 
   fitted() {
     const { corners, centre } = this.options.frame;
     const { plane, box } = this.roads;
-    const [west, south, east, north] = corners ? corners.flatMap((corner) => plane.flatten(...corner)) : box;
+    const [west, south, east, north] = corners
+      ? corners.flatMap((corner) => plane.flatten(...corner))
+      : box;
     const { width, height } = this.boxes[0];
     const scale = Math.min(width / Math.abs(east - west), height / Math.abs(south - north));
     const zoom = Math.min(Math.log2(corners ? scale : 0.94 * scale), 18);
@@ -176,7 +212,9 @@ class TrafficMap {
   look({ x, y, zoom }) {
     const [minZoom, maxZoom] = SETTINGS.zoomRange;
     this.camera = { x, y, zoom: clamp(zoom, minZoom, maxZoom) };
-    this.deck.setProps({ viewState: { target: [x, y, 0], zoom: this.camera.zoom, minZoom, maxZoom } });
+    this.deck.setProps({
+      viewState: { target: [x, y, 0], zoom: this.camera.zoom, minZoom, maxZoom },
+    });
     const { place } = this;
     this.panels.forEach((panel) => panel.basemap?.look(place));
     const [pixels, words] = scaleBar(place.latitude, place.zoom, Math.min(120, place.width / 3));
@@ -184,7 +222,7 @@ class TrafficMap {
     this.distance.textContent = words;
     this.bar.parentElement.hidden = !this.roads.toScale;
     this.root.style.setProperty("--shape", this.stage.clientWidth / this.stage.clientHeight);
-    this.refreshPointer();
+    this.pointer.refresh();
     this.drawNotes();
     clearTimeout(this.resting);
     this.resting = setTimeout(() => this.rest(), AT_REST);
@@ -206,7 +244,11 @@ class TrafficMap {
   zoomBy(steps, about = this.camera) {
     const zoom = clamp(this.camera.zoom + steps, ...SETTINGS.zoomRange);
     const shrink = 2 ** (this.camera.zoom - zoom);
-    this.move({ x: about.x + (this.camera.x - about.x) * shrink, y: about.y + (this.camera.y - about.y) * shrink, zoom });
+    this.move({
+      x: about.x + (this.camera.x - about.x) * shrink,
+      y: about.y + (this.camera.y - about.y) * shrink,
+      zoom,
+    });
   }
 
   rest() {
@@ -226,11 +268,18 @@ class TrafficMap {
     };
     const scale = 2 ** zoom;
     const [seen, drawn] = [around(0.5), this.detail?.box];
-    const covered = drawn && drawn[0] <= seen[0] && drawn[1] <= seen[1] && drawn[2] >= seen[2] && drawn[3] >= seen[3];
+    const covered =
+      drawn &&
+      drawn[0] <= seen[0] &&
+      drawn[1] <= seen[1] &&
+      drawn[2] >= seen[2] &&
+      drawn[3] >= seen[3];
     if (covered && Math.abs(Math.log2(scale / this.detail.scale)) <= slack) return;
     this.detail = { scale, box: around(0.5 + OVERDRAW) };
     const layers = this.picture.panels.flatMap((panel, side) =>
-      panel.layers.flatMap((layer, k) => deckLayers(`panel ${side} ${k}`, this.roads, layer, this.detail, this.picture.ground)),
+      panel.layers.flatMap((layer, k) =>
+        deckLayers(`panel ${side} ${k}`, this.roads, layer, this.detail, this.picture.ground),
+      ),
     );
     this.root.dataset.state = "drawing";
     this.deck.setProps({ layers });
@@ -255,7 +304,8 @@ class TrafficMap {
       if (this.options.labels) notes.labels(this.roads.labels);
       if (this.overlay) notes.overlay(this.overlay);
       notes.uncover(this.roads, this.picture.panels[side]);
-      if (this.found && !this.sharpness) notes.mark(this.roads, this.found, this.options.target);
+      if (this.pointer.found && !this.sharpness)
+        notes.mark(this.roads, this.pointer.found, this.options.target);
       pen.restore();
     }
   }
@@ -270,56 +320,6 @@ class TrafficMap {
 
   snapshot() {
     return snapshot(this);
-  }
-
-  // Where a pointer is: on the stage, on which panel, and in the plane.
-  locate({ clientX, clientY }) {
-    const stage = this.stage.getBoundingClientRect();
-    const [left, top] = [clientX - stage.x, clientY - stage.y];
-    const side = Math.max(this.boxes.findLastIndex((box) => left >= box.x && top >= box.y), 0);
-    const box = this.boxes[side];
-    const scale = 2 ** this.camera.zoom;
-    const x = this.camera.x + (left - box.x - box.width / 2) / scale;
-    const y = this.camera.y + (top - box.y - box.height / 2) / scale;
-    return { left, top, side, x, y };
-  }
-
-  find(pointer) {
-    const { side, x, y } = this.locate(pointer);
-    return findAt(this.roads, this.picture.panels[side], x, y, 2 ** this.camera.zoom, REACH[pointer.pointerType] ?? REACH.mouse);
-  }
-
-  point(pointer) {
-    if (!this.boxes) return;
-    const before = this.found;
-    this.pointer = pointer;
-    this.refreshPointer();
-    if (before?.road !== this.found?.road || before?.junction !== this.found?.junction) this.drawNotes();
-  }
-
-  // Also called for a new picture, so that a resting pointer never shows the old one's numbers.
-  refreshPointer() {
-    this.found = this.pointer && this.find(this.pointer);
-    this.tooltip.hidden = !this.found;
-    if (!this.found) return;
-    const { left, top, side } = this.locate(this.pointer);
-    this.tooltip.replaceChildren(...tooltipElements(this.roads, this.picture.panels[side], this.found, this.options));
-    const { offsetWidth, offsetHeight } = this.tooltip;
-    const { clientWidth, clientHeight } = this.stage;
-    const gap = this.pointer.pointerType === "touch" ? 36 : 14;
-    const above = top > clientHeight / 2 || (this.pointer.pointerType === "touch" && top > offsetHeight + gap);
-    const x = clamp(left > clientWidth / 2 ? left - offsetWidth - 14 : left + 14, 0, clientWidth - offsetWidth);
-    this.tooltip.style.translate = `${x}px ${above ? top - offsetHeight - gap : top + gap}px`;
-  }
-
-  // Returns what to do if no second click follows.
-  prepareClick(pointer) {
-    const found = this.boxes && this.options.target && this.find(pointer);
-    if (!found) return null;
-    return () => {
-      if (pointer.pointerType === "touch") this.point(null);
-      this.onClick?.(found);
-    };
   }
 }
 

@@ -34,7 +34,12 @@ class Notes {
   }
 
   stroke(colour, width) {
-    Object.assign(this.pen, { strokeStyle: colour, lineWidth: width, lineJoin: "round", lineCap: "round" });
+    Object.assign(this.pen, {
+      strokeStyle: colour,
+      lineWidth: width,
+      lineJoin: "round",
+      lineCap: "round",
+    });
     this.pen.stroke();
   }
 
@@ -42,7 +47,8 @@ class Notes {
     const { pen } = this;
     const colour = rgb(colours[this.picture.theme]);
     pen.beginPath();
-    for (let line = 0; line + 1 < offsets.length; line++) this.trace(points, offsets[line], offsets[line + 1]);
+    for (let line = 0; line + 1 < offsets.length; line++)
+      this.trace(points, offsets[line], offsets[line + 1]);
     this.stroke(colour, 1.3);
     pen.beginPath();
     for (let site = 0; 2 * site < sites.length; site++) {
@@ -74,7 +80,8 @@ class Notes {
       const roomDown = Math.min(y - box.y, box.y + box.height - y) - 1.5 * SETTINGS.fontSize;
       if (roomAcross < 0 || roomDown < 0) return;
       const [angle, half] = [angles[k] * RADIANS, pen.measureText(text).width / 2];
-      if (half * Math.cos(angle) > roomAcross || half * Math.abs(Math.sin(angle)) > roomDown) return;
+      if (half * Math.cos(angle) > roomAcross || half * Math.abs(Math.sin(angle)) > roomDown)
+        return;
       pen.save();
       pen.translate(x, y);
       pen.rotate(-angle);

@@ -9,7 +9,8 @@ const LONG_PRESS = 500;
 // Returns the road at (x, y), its nearer junction, and the note of a dot there; or null.
 // `scale` is the pixels in a unit.
 function findAt(roads, panel, x, y, scale, reach) {
-  const pixelsTo = (node) => Math.hypot(roads.junctions[2 * node] - x, roads.junctions[2 * node + 1] - y) * scale;
+  const pixelsTo = (node) =>
+    Math.hypot(roads.junctions[2 * node] - x, roads.junctions[2 * node + 1] - y) * scale;
   const around = (reach + 16) / scale;
   const box = [x - around, y - around, x + around, y + around];
   let [road, gapToRoad] = [null, reach];
@@ -70,4 +71,84 @@ function watchPointer(surface, { point, click, doubleClick }) {
   });
   surface.addEventListener("pointercancel", () => (press = null));
   surface.addEventListener("pointerleave", (event) => event.pointerType !== "touch" && point(null));
+}
+
+// The pointer over a TrafficMap: what it has `found`, its tooltip, and its clicks.
+class Pointer {
+  constructor(map, onClick) {
+    Object.assign(this, { map, onClick, event: null, found: null });
+    this.tooltip = Object.assign(element("div", "otmap-tooltip"), { hidden: true });
+    map.stage.append(this.tooltip);
+    watchPointer(map.canvas, {
+      point: (event) => this.point(event),
+      click: (event) => this.prepareClick(event),
+      doubleClick: (event) => map.zoomBy(event.shiftKey ? -1 : 1, this.locate(event)),
+    });
+  }
+
+  get cursor() {
+    return this.found && this.map.options.target ? "pointer" : "grab";
+  }
+
+  // Where an event is: on the stage, on which panel, and in the plane.
+  locate({ clientX, clientY }) {
+    const { stage, boxes, camera } = this.map;
+    const corner = stage.getBoundingClientRect();
+    const [left, top] = [clientX - corner.x, clientY - corner.y];
+    const side = Math.max(
+      boxes.findLastIndex((box) => left >= box.x && top >= box.y),
+      0,
+    );
+    const box = boxes[side];
+    const x = camera.x + (left - box.x - box.width / 2) / 2 ** camera.zoom;
+    const y = camera.y + (top - box.y - box.height / 2) / 2 ** camera.zoom;
+    return { left, top, side, x, y };
+  }
+
+  find(event) {
+    const { roads, picture, camera } = this.map;
+    const { side, x, y } = this.locate(event);
+    const reach = REACH[event.pointerType] ?? REACH.mouse;
+    return findAt(roads, picture.panels[side], x, y, 2 ** camera.zoom, reach);
+  }
+
+  point(event) {
+    if (!this.map.boxes) return;
+    const before = this.found;
+    this.event = event;
+    this.refresh();
+    const same = before?.road === this.found?.road && before?.junction === this.found?.junction;
+    if (!same) this.map.drawNotes();
+  }
+
+  // Also called for a new picture, so that a resting pointer never shows the old one's numbers.
+  refresh() {
+    const { map, event, tooltip } = this;
+    this.found = event && this.find(event);
+    tooltip.hidden = !this.found;
+    if (!this.found) return;
+    const { left, top, side } = this.locate(event);
+    const panel = map.picture.panels[side];
+    tooltip.replaceChildren(...tooltipElements(map.roads, panel, this.found, map.options));
+
+    // It stands towards the middle of the map, and clear of a finger.
+    const { offsetWidth, offsetHeight } = tooltip;
+    const { clientWidth, clientHeight } = map.stage;
+    const byTouch = event.pointerType === "touch";
+    const gap = byTouch ? 36 : 14;
+    const above = top > clientHeight / 2 || (byTouch && top > offsetHeight + gap);
+    const beside = left > clientWidth / 2 ? left - offsetWidth - gap : left + gap;
+    const x = clamp(beside, 0, clientWidth - offsetWidth);
+    tooltip.style.translate = `${x}px ${above ? top - offsetHeight - gap : top + gap}px`;
+  }
+
+  // Returns what to do if no second click follows.
+  prepareClick(event) {
+    const found = this.map.boxes && this.map.options.target && this.find(event);
+    if (!found) return null;
+    return () => {
+      if (event.pointerType === "touch") this.point(null);
+      this.onClick?.(found);
+    };
+  }
 }

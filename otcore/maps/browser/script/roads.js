@@ -123,7 +123,11 @@ class Roads {
       v: joined(this.v, first, v),
       roadNames: this.roadNames.slice(0, first).concat(names),
       points: joined(this.points, 2 * kept, ends),
-      offsets: joined(this.offsets, first + 1, u.map((_, k) => kept + 2 * (k + 1))),
+      offsets: joined(
+        this.offsets,
+        first + 1,
+        u.map((_, k) => kept + 2 * (k + 1)),
+      ),
       ranks: joined(this.ranks, kept, new Float32Array(2 * u.length)),
       boxes: joined(this.boxes, 4 * first, new Float32Array(4 * u.length)),
     });
@@ -146,7 +150,12 @@ class Roads {
   meets(road, box) {
     const at = 4 * road;
     const { boxes } = this;
-    return boxes[at] <= box[2] && boxes[at + 2] >= box[0] && boxes[at + 1] <= box[3] && boxes[at + 3] >= box[1];
+    return (
+      boxes[at] <= box[2] &&
+      boxes[at + 2] >= box[0] &&
+      boxes[at + 1] <= box[3] &&
+      boxes[at + 3] >= box[1]
+    );
   }
 
   distance(road, x, y) {

@@ -58,7 +58,9 @@ async function snapshot(view) {
   view.deck.redraw("snapshot");
   copy(view.canvas);
   copy(view.notes);
-  root.querySelectorAll(".otmap-title, .otmap-divider, .otmap-scale, .legend").forEach((each) => paintElement(pen, each));
+  root
+    .querySelectorAll(".otmap-title, .otmap-divider, .otmap-scale, .legend")
+    .forEach((each) => paintElement(pen, each));
   view.setSharpness(null);
 
   const file = await new Promise((resolve) => canvas.toBlob(resolve, "image/png"));

@@ -40,7 +40,8 @@ function reportCamera(camera, moved) {
 }
 
 function newMap() {
-  const onClick = ({ road, junction }) => send("click", { network: map.options.network, road, junction });
+  const onClick = ({ road, junction }) =>
+    send("click", { network: map.options.network, road, junction });
   const made = new otcore.TrafficMap({ onClick, onCamera: reportCamera });
   // A phone takes WebGL away from a tab in the background. Frames resume when it is seen again.
   const replace = () => {
@@ -48,7 +49,9 @@ function newMap() {
     map = null;
     update(latest);
   };
-  made.canvas.addEventListener("webglcontextlost", () => requestAnimationFrame(replace), { once: true });
+  made.canvas.addEventListener("webglcontextlost", () => requestAnimationFrame(replace), {
+    once: true,
+  });
   return made;
 }
 
@@ -79,4 +82,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
 }
 
 // The Export menu's button acts in the browser, where the basemap is.
-addEventListener("click", (event) => event.target.closest?.(".st-key-snapshot button") && map?.snapshot());
+addEventListener(
+  "click",
+  (event) => event.target.closest?.(".st-key-snapshot button") && map?.snapshot(),
+);
