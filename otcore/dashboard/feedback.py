@@ -17,7 +17,9 @@ _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 _REWRITTEN = re.compile(r":(?=//|[\w+/-]+:)|www(?=\.)|@(?=\w)|[-<>~](?=[-=>])", re.IGNORECASE)
 _FLAG = re.compile(r"with --[\w-]+ \(in Python, \w+=\)")
 _QUIET_SECONDS = 0.4
-_REDRAW_SECONDS = 0.2
+# The browser draws a page's controls only in a lull, and a wait must leave it some: without
+# controls it could not be interrupted. So the bar is drawn less and less often, between these.
+_SHORTEST_REDRAW_SECONDS, _LONGEST_REDRAW_SECONDS = 0.5, 2.0
 _CLOCK_AFTER_SECONDS = 3
 
 
@@ -76,23 +78,23 @@ def show_notes(notes: Iterable[Note]) -> None:
         st.info(" ".join(facts), icon=":material/info:")
 
 
-def progress_in(slot: Any, *, patient: bool = True) -> OnProgress:
-    """Return a callback that shows a bar in an `st.empty`; if `patient`, only for slow work.
+def progress_in(slot: Any) -> OnProgress:
+    """Return a callback that shows a bar in an `st.empty`, once the work has proved slow.
 
-    Drawing also lets Streamlit stop the work when the user has moved a slider again.
+    Each report also lets Streamlit stop the work when the user has moved a slider again.
     """
     began = time.monotonic()
-    due = began + _QUIET_SECONDS if patient else began
+    due = began + _QUIET_SECONDS
 
     def report(progress: Progress) -> None:
         nonlocal due
         now = time.monotonic()
         if now < due:
+            st.session_state.get("announcements")  # any use of the state is a chance to stop
             return
         # The clock shows life where the bar stands still, as it does during a wait.
         clock = f", {now - began:.0f} s" if now - began >= _CLOCK_AFTER_SECONDS else ""
         slot.progress(min(progress.fraction, 1.0), plain(progress.stage + clock))
-        if patient:
-            due = now + _REDRAW_SECONDS
+        due = now + min(_SHORTEST_REDRAW_SECONDS + (now - began) / 4, _LONGEST_REDRAW_SECONDS)
 
     return report

@@ -60,7 +60,7 @@ def test_two_slow_tabs_show_progress_and_hold_up_no_other(app, page):
     slow = f"{app.url}/?network=delaunay:20000:1&method=dynamics&beta=1.1&capacity_percentile="
     first, second = page.context.new_page(), page.context.new_page()
     first.goto(f"{slow}90")
-    expect(first.get_by_text(re.compile(r"\(unconstrained\)"))).to_be_visible()
+    expect(first.get_by_text("Sizing the roads")).to_be_visible()
     second.goto(f"{slow}80")
     waiting = second.get_by_text("Waiting for the same solve")
     expect(waiting).to_be_visible()

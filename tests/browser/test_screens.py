@@ -56,7 +56,7 @@ def test_four_sliders_are_in_sight_and_moving_one_turns_its_constraint_on(app, p
 def test_the_longest_headline_does_not_move_the_map(app, page):
     open_map(page, app, TOWN)
     top = the_map(page).bounding_box()["y"]
-    words = ("With the capacity, traffic spreads more evenly (Gini 0.809 to 0.739). " * 4)[:260]
+    words = ("With the capacity, traffic spreads more evenly (Gini 0.809 to 0.739). " * 5)[:300]
     page.locator(".st-key-status p").evaluate("(line, words) => line.textContent = words", words)
     assert the_map(page).bounding_box()["y"] == top
 
