@@ -18,7 +18,7 @@ def upload_roads(page, app):
     page.goto(f"{app.url}/network?network=delaunay:30")
     file = {"name": "village.csv", "mimeType": "text/csv", "buffer": ROADS}
     page.locator("input[type=file]").first.set_input_files(file)
-    expect(page).to_have_url(re.compile("work="))
+    expect(page).to_have_url(re.compile("&work="))
     page.get_by_role("link", name="Show it on the map").click()
     expect(page.get_by_text("This network has no coordinates")).to_be_visible()
     settle(page)
@@ -33,7 +33,7 @@ def test_an_upload_outlasts_a_reload_but_not_a_wrong_key(app, page):
     page.reload()
     expect(page.get_by_role("button", name="Undo β 1.5 to 1.45")).to_be_visible()
     expect(metric(page, 1)).to_have_text(length)
-    page.goto(page.url.replace("work=", "work=x"))
+    page.goto(page.url.replace("&work=", "&work=x"))
     expect(page.get_by_text("has expired")).to_be_visible()
     expect(page.get_by_role("combobox", name="Network")).to_have_value(re.compile("La Serena"))
 
