@@ -30,6 +30,13 @@ def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="a subset that takes under a minute")
 
 
+def pytest_make_parametrize_id(val):
+    """Keep a file's content out of a test's name. A zip holds the time, and names must not vary."""
+    if isinstance(val, bytes):
+        return "bytes"
+    return ascii(val[:24]) if isinstance(val, str) and len(val) > 40 else None
+
+
 def pytest_collection_modifyitems(config, items):
     """With --quick, keep the first case of each test that is not slow by its mark or its needs."""
     if not config.getoption("--quick"):

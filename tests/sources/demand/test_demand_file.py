@@ -46,7 +46,6 @@ POINTS = "lon,lat,population\n-71.12,42.36,1250\n-71.11,42.364,80.5\n"
         "origin,trips\n100,１２５０\n107,80.5\n",
         workbook(About=[["Counted in May"]], Homes=[["node", "trips"], [100, 1250], [107, 80.5]]),
     ],
-    ids=lambda content: ascii(content[:12]),
 )
 def test_the_same_homes_however_they_are_written(content):
     demand = read(content)
@@ -65,7 +64,6 @@ def test_the_same_homes_however_they_are_written(content):
         'origin,destination,trips\n"42.36, -71.12",POINT (-71.1 42.376),4\n'
         "42.376 -71.1,POINT (-71.12 42.36),2\n",
     ],
-    ids=lambda content: content[:20],
 )
 def test_the_same_pairs_however_they_are_written(content):
     demand = read(content)
@@ -282,7 +280,6 @@ ROAD = json.dumps({"type": "LineString", "coordinates": [position(0), position(1
         ("a.osm", '<?xml version="1.0"?><osm version="0.6"/>', "road network"),
         ("a.dbf", b"\x03abc", "part of a Shapefile"),
     ],
-    ids=lambda value: ascii(value[:16]),
 )
 def test_a_file_that_cannot_be_used_says_why(name, content, message):
     with pytest.raises(InputError, match=message) as caught:

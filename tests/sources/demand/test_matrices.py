@@ -57,7 +57,6 @@ Origin 124
         omx(CARS, taz=np.array(CODES, "S3"), district=[1, 1, 2], sequence=[1, 2, 3]),
         omx({"cars": np.where(CELLS == 0, np.nan, CELLS)}, taz=np.array(CODES, float)),
     ],
-    ids=lambda content: ascii(content[:14]),
 )
 def test_the_same_matrix_however_it_is_written(content):
     demand = read(content)
@@ -167,7 +166,6 @@ def test_plain_parquet_is_a_table():
         (omx({"travel_time": CELLS}), "does not seem to hold trips"),
         (zipped({"a.txt": omx(CARS), "b.txt": omx(CARS)}), "several OMX files"),
     ],
-    ids=lambda value: ascii(value[-12:]),
 )
 def test_a_matrix_that_cannot_be_used_says_why(content, message):
     with pytest.raises(InputError, match=message):

@@ -53,7 +53,6 @@ def with_zones(**junctions):
         layer([box(0, 0), box(24, 24)], FID=[1, 2], NAME=["007", "Nörd"]),
         layer(shapely.points([position(0), position(24)]), label=["007", "Nörd"]),
     ],
-    ids=lambda zones: ascii(zones[1][:20]),
 )
 def test_the_same_zones_however_they_are_written(zones):
     for content in (OD, ",007,Nörd\n007,0,10\nNörd,4,0\n", "a,b,trips\n7,Nörd,10\nNörd,7,4\n"):

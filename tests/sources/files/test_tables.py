@@ -57,7 +57,6 @@ def with_sheet_changed(data, change):
             Roads=[["Roads"], [], KNOWN, [12.0, "Café", 1234.5], [13, "Rue", "0,25"]],
         ),
     ],
-    ids=lambda content: repr(content[:24]),
 )
 def test_every_way_of_saving_reads_the_same(content):
     table = read(content)
