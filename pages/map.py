@@ -58,7 +58,7 @@ with page.map, errors_shown():
         page.notices.warning(plain(caution), icon=":material/warning:")
 
     if at_a_desk:
-        page.status.markdown(plain(headline.sentence(result, answer)))
+        page.status.markdown(plain(answer.sentence))
         with page.numbers:
             answer.beside()
             headline.model_limits()

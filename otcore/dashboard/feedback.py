@@ -15,7 +15,6 @@ from otcore.progress import OnProgress, Progress
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit makes links, emoji and arrows of these even when they are escaped.
 _REWRITTEN = re.compile(r":(?=//|[\w+/-]+:)|www(?=\.)|@(?=\w)|[-<>~](?=[-=>])", re.IGNORECASE)
-_FLAG = re.compile(r"with --[\w-]+ \(in Python, \w+=\)")
 _QUIET_SECONDS = 0.4
 # The browser draws a page's controls only in a lull, and a wait must leave it some: without
 # controls it could not be interrupted. So the bar is drawn less and less often, between these.
@@ -26,11 +25,6 @@ _CLOCK_AFTER_SECONDS = 3
 def plain(text: str) -> str:
     """Return Markdown that shows as exactly this text, on one line."""
     return _PUNCTUATION.sub(r"\\\g<0>", _REWRITTEN.sub("\\g<0>\u2060", " ".join(text.split())))
-
-
-def show_file_error(message: str) -> None:
-    """Show a reader's error, pointing to the page's own box in place of a flag."""
-    st.error(plain(_FLAG.sub("in the box above", message)), icon=":material/error:")
 
 
 @contextmanager

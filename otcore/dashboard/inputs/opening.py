@@ -1,6 +1,5 @@
 """Opening a network or a project, and saying how it was read."""
 
-import re
 from dataclasses import replace
 
 import streamlit as st
@@ -8,34 +7,12 @@ import streamlit as st
 from otcore.choices import MODES
 from otcore.dashboard import state
 from otcore.dashboard.feedback import announce, plain, show_notes
+from otcore.dashboard.flags import in_page_words
 from otcore.explain.wording import network_size
 from otcore.network import Network, Note
 from otcore.project import Project
 
 _USERS = {"drive": "Cars", "bike": "Bicycles", "walk": "Walking"}
-#: How a reader's message names a setting, and what the Network page calls each.
-_SETTING = re.compile(r"(?:with|use) --([a-z-]+)( local)? \(in Python, [^)]*\)")
-_CONTROLS = {
-    "crs": "“Coordinate system”",
-    "role": "“Columns”",
-    "length-unit": "“Length unit”",
-    "speed-unit": "“Speed unit”",
-    "encoding": "“Encoding”",
-}
-
-
-def offers_a_setting(text: str) -> bool:
-    """Say whether a reader's message names a setting that would change the result."""
-    return _SETTING.search(text) is not None
-
-
-def in_page_words(text: str, where: str) -> str:
-    """Name the page's own controls, which lie `where`, in place of a message's flags."""
-
-    def control(flag: re.Match[str]) -> str:
-        return f"{'type local ' if flag[2] else ''}under {_CONTROLS[flag[1]]} {where}".strip()
-
-    return _SETTING.sub(control, text)
 
 
 def show_on_map(network: Network, name: str | None = None) -> None:

@@ -12,6 +12,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from otcore._support.text import count
 from otcore.dashboard import state
 from otcore.dashboard.feedback import plain, show_notes
+from otcore.dashboard.flags import in_page_words
 from otcore.dashboard.inputs import preview
 from otcore.dashboard.widgets import bound
 from otcore.errors import CrsRequiredError, InputError
@@ -19,7 +20,6 @@ from otcore.network import Note
 from otcore.sources.demand.questions import (
     JUNCTIONS,
     ROLES,
-    WITH_ZONES,
     ZONES,
     AmbiguousColumnError,
     AmbiguousZonesError,
@@ -31,7 +31,6 @@ from otcore.sources.demand.understood import Understood
 from otcore.zones import Zones
 
 _TEMPLATES = {"points": "Points", "nodes": "Junctions", "pairs": "Pairs", "matrix": "Matrix"}
-_FLAG = re.compile(r"with --[\w-]+ \(in Python, \w+=\)")
 # What TNTP, OMX and GMNS call a model's trips.
 _MODELS_TRIPS = re.compile(r"(trips\.tntp|\.omx|^demand\.csv)$", re.IGNORECASE)
 _REMEMBERED_NOTES = 20
@@ -82,7 +81,7 @@ def upload() -> None:
         st.rerun()
     with messages:
         if current.error:
-            st.error(plain(_on_page(current.error)), icon=":material/error:")
+            st.error(plain(in_page_words(current.error, "below")), icon=":material/error:")
         else:
             _show_notes()
         _questions(current)
@@ -219,17 +218,12 @@ def _show_notes() -> None:
     notes = table and state.workspace().extras.get("demand_notes", {}).get(table.fingerprint)
     if not notes:
         return
-    summary, *others = (replace(note, text=_on_page(note.text)) for note in notes)
+    summary, *others = (replace(note, text=in_page_words(note.text, "below")) for note in notes)
     st.success(plain(summary.text), icon=":material/check:")
     show_notes(note for note in others if note.warning)
     if facts := [note.text for note in others if not note.warning]:
         with st.expander(f"{count(len(facts), 'more note')} on how it was read", len(facts) < 3):
             st.markdown("\n".join(f"- {plain(text)}" for text in facts))
-
-
-def _on_page(message: str) -> str:
-    """Point to the page's own controls in place of a flag."""
-    return _FLAG.sub("below", message.replace(WITH_ZONES, "in the “Zones” box below"))
 
 
 def _questions(current: _Upload) -> None:

@@ -9,6 +9,7 @@ import streamlit as st
 from otcore.choices import PROJECT_EXTENSION
 from otcore.dashboard import state
 from otcore.dashboard.feedback import announce, plain
+from otcore.dashboard.flags import in_page_words, offers_a_setting
 from otcore.dashboard.inputs import opening, trip_files
 from otcore.dashboard.inputs.preview import column_roles
 from otcore.dashboard.widgets import bound
@@ -118,7 +119,7 @@ def _read(upload: _Upload) -> None:
         _forget_untouched(upload.opened)
     upload.tried, upload.error, upload.previews = upload.reading, None, previews
     upload.opened = network.fingerprint
-    offers = [note for note in network.notes if opening.offers_a_setting(note.text)]
+    offers = [note for note in network.notes if offers_a_setting(note.text)]
     is_project = any(map(_is_project, upload.files.values()))
     if is_project or not (previews or offers):
         st.session_state[_KEY] = None
@@ -166,7 +167,7 @@ def _corrections(upload: _Upload, *, removable: bool) -> None:
     asks_crs = isinstance(upload.error, CrsRequiredError)
     if upload.error is not None:
         remove = " The × beside a file removes it." if removable and not asks_crs else ""
-        text = opening.in_page_words(f"{upload.error}{remove}", "below")
+        text = in_page_words(f"{upload.error}{remove}", "below")
         st.error(plain(text), icon=":material/error:")
         if not (upload.previews or asks_crs or upload.reading.crs or upload.reading.encoding):
             return

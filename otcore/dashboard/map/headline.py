@@ -27,10 +27,6 @@ def orange() -> str:
     return "#fdae50" if state.dark() else "#cc4c02"
 
 
-def sentence(result: Comparison, answer: Answer) -> str:
-    return answer.sentence
-
-
 def summary(result: Comparison) -> str:
     """Return the general headline, for the map that is on show."""
     if _shows_unconstrained() and result.constrained is not result.baseline:

@@ -8,7 +8,8 @@ import streamlit as st
 
 from otcore._support.text import number
 from otcore.dashboard import choices, state
-from otcore.dashboard.feedback import plain, show_file_error, show_notes
+from otcore.dashboard.feedback import plain, show_notes
+from otcore.dashboard.flags import in_page_words
 from otcore.dashboard.map import map_view
 from otcore.dashboard.widgets import bound, shown
 from otcore.errors import CrsRequiredError, InputError
@@ -123,7 +124,7 @@ def _overlay() -> None:
         files = [(file.name, file.getvalue()) for file in uploads]
         extras["overlay"] = overlay_of_upload(files, state.network(), crs=crs)
     except InputError as error:
-        show_file_error(str(error))
+        st.error(plain(in_page_words(str(error), "above")), icon=":material/error:")
         asked = st.session_state.get("overlay_needs_crs") == batch
         if asked or not isinstance(error, CrsRequiredError):
             return

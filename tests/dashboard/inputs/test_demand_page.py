@@ -68,14 +68,14 @@ def test_a_table_that_cannot_be_guessed_is_read_once_its_roles_are_given():
 
 def test_zones_are_asked_for_and_serve_the_next_file():
     app = upload(page(), "code1,code2,car,bus\nA,B,5,2\n")
-    assert "“Zones” box" in words(app)
+    assert "under “Zones” below" in words(app)
     upload(app, f"code,lon,lat\nA,{place(7)}\nB,{place(9)}\n", box=1)
     assert in_use(choose(app, "demand_column", "bus")) == [(7, 9, 2)]
     back = next(button for button in app.button if button.label.startswith("Go back"))
     assert space_of(ran(back.click())).scenario.table is None
     assert in_use(upload(app, ",A,B\nA,0,0\nB,3,0\n")) == [(9, 7, 3)]
     ran(next(button for button in app.button if button.label == "Forget them").click())
-    assert "“Zones” box" in words(upload(app, ",A,B\nA,0,1\nB,3,0\n"))
+    assert "under “Zones” below" in words(upload(app, ",A,B\nA,0,1\nB,3,0\n"))
 
 
 def test_a_matrix_is_chosen_and_turned_round():
