@@ -38,13 +38,17 @@ def pytest_make_parametrize_id(val):
 
 
 def pytest_collection_modifyitems(config, items):
-    """With --quick, keep the first case of each test that is not slow by its mark or its needs."""
+    """With --quick, keep the first case of each test that is not slow by its mark or its needs.
+
+    Of the files that run whole pages or draw figures, keep only the first test.
+    """
     if not config.getoption("--quick"):
         return
     first = {}
     for item in items:
         is_slow = item.get_closest_marker("slow") or "shared" in item.fixturenames
         if not (is_slow or "browser" in item.fixturenames or item.path.parent.name == "browser"):
-            first.setdefault(item.nodeid.partition("[")[0], item)
+            by_file = item.nodeid.startswith(("tests/dashboard/", "tests/export/"))
+            first.setdefault(item.nodeid.partition("::" if by_file else "[")[0], item)
     config.hook.pytest_deselected(items=list(set(items) - set(first.values())))
     items[:] = first.values()
