@@ -60,7 +60,7 @@ def investment(result: Comparison) -> str:
             f"{f', then to {others}' if others else ''}. {wording.budget_price(result)}"
         )
     said = (
-        f"More capacity pays most on {best}: {findings.MORE_CAPACITY:.0%} more on its full roads "
+        f"More capacity pays most on {best}: {findings.MORE_CAPACITY:.0%} more where it is full "
         f"would lower the total cost by about {figures.cost_share(share)}."
     )
     return f"{said} {wording.budget_price(result)}" if result.budget else said
@@ -83,6 +83,9 @@ def longer_trips(result: Comparison) -> str:
         )
     if len(shorter):
         said += f"; those from {_share(len(shorter), len(change))} are shorter"
+    # The map colours even the changes that are too small to count.
+    if ((np.abs(change) <= least) & (np.abs(change) > least / 10)).mean() > 0.05:
+        said += f". Changes under {number(least)} {result.unit} are not counted"
     return f"{said}. {effects.cut_off(result)}".strip()
 
 
@@ -90,7 +93,11 @@ def best_new_road(network: Network, found: Sequence[Suggestion], max_length: flo
     """Name the best of the suggested roads."""
     reach = changes.road_length(network, max_length)
     if not found:
-        return f"No new road of up to {reach} was found that lowers the cost. Try a longer one."
+        typical = changes.road_length(network, float(np.median(network.length)))
+        return (
+            f"No new road of up to {reach} was found that lowers the cost. Try a longer one: "
+            f"a typical road here is {typical} long."
+        )
     best = found[0]
     return (
         f"The best new road of up to {reach} runs {road_ends(network, best)}. It is "

@@ -52,6 +52,22 @@ def test_answers_by_hand():
     )
 
 
+def test_detours_too_small_to_count_are_owned_up_to():
+    # Closing the first road sends junction 1 round by 2, which is 3 m further than 1,000 m.
+    town = Network.from_edges([0, 1, 2], [1, 2, 0], [1000, 503, 500])
+    scenario = Scenario(1.9, hubs=[0], table=TripTable("one", [1], [100]), edits=[Edit([0])])
+    said = answers.longer_trips(compare(town, scenario).against_unedited())
+    assert said == (
+        "No origin's trips are noticeably longer than before the edits. "
+        "Changes under 0.005 km are not counted."
+    )
+
+
+def test_a_search_that_finds_no_road_says_how_long_roads_are():
+    region = Network.from_edges([0, 1, 2], [1, 2, 3], [4000, 5000, 9000])
+    assert answers.best_new_road(region, [], 400).endswith("a typical road here is 5,000 m long.")
+
+
 @pytest.mark.parametrize(
     ("edits", "phrases"),
     [

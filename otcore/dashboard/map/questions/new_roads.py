@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -27,7 +28,8 @@ from otcore.scenario import NewRoad
 from otcore.whatif.new_roads import junctions_of, length_per_metre
 from otcore.whatif.suggestions import Suggestion, suggest_roads
 
-_REACHES = (100, 200, 400, 800, 1500, 3000, 6000)  # metres
+# Metres. The longer ones are for regional models, whose roads are themselves kilometres long.
+_REACHES, _REGIONAL_REACHES = (100, 200, 400, 800, 1500, 3000, 6000), (12_000, 25_000, 50_000)
 _SHOWN, _BESIDE = 10, 3
 
 
@@ -95,9 +97,11 @@ def suggested(result: Comparison, slot: Any) -> Answer:
             take(found[road - result.network.n_edges])
 
     def beside() -> None:
+        longest = 8 * np.median(network.length) / scale
+        reaches = (*_REACHES, *(metres for metres in _REGIONAL_REACHES if metres <= longest))
         st.select_slider(
             "Longest road",
-            sorted({*map(float, _REACHES), display.reach}),
+            sorted({*map(float, reaches), display.reach}),
             format_func=lambda metres: changes.road_length(network, metres * scale),
             **bound("reach", display.reach, partial(setattr, display, "reach")),
         )

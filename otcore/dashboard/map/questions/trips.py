@@ -101,7 +101,7 @@ def _histogram(change: Floats, unit: str) -> None:
     tint = {"test": "datum.from + datum.to > 0", "value": headline.orange()}
     axis = {"type": "quantitative", "bin": "binned", "title": f"Change in trip length ({unit})"}
     encoding = {
-        "x": axis | {"field": "from", "axis": {"tickCount": 4, "format": "+~g"}},
+        "x": axis | {"field": "from", "axis": {"tickCount": 4, "format": "~g"}},
         "x2": {"field": "to"},
         "y": {"field": "Origins", "type": "quantitative"},
         "color": {"condition": tint, "value": headline.blue()},
