@@ -19,13 +19,17 @@ BUDGET_SHARE = "Share of the next unit of budget (%)"
 
 
 def busiest_streets(result: Comparison, limit: int = 15) -> pd.DataFrame:
-    """Rank streets by the trips on their busiest road, before and after."""
+    """Rank streets by the trips on their busiest road, before or after, whichever is more."""
     before, after = (f"{name}, trips" for name in effects.case_names(result))
     columns = {before: result.before.trips, after: result.constrained.trips}
     roads = _by_street(result, np.arange(result.network.n_edges), columns)
-    table = roads.groupby("Street", as_index=False).max().nlargest(limit, after)
-    table["Change"] = table[after] - table[before]
-    return table.reset_index(drop=True)
+    return busiest_in_either(roads.groupby("Street").max(), limit)
+
+
+def busiest_in_either(trips: pd.DataFrame, limit: int) -> pd.DataFrame:
+    """Rank the streets of a table of trips in two cases, and add the change between those."""
+    table = trips.loc[trips.max(axis=1).nlargest(limit).index]
+    return table.assign(Change=table.iloc[:, 1] - table.iloc[:, 0]).reset_index()
 
 
 def most_changed_streets(result: Comparison, limit: int = 15) -> pd.DataFrame:

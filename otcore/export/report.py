@@ -10,7 +10,7 @@ import pandas as pd
 from otcore._support.text import number
 from otcore.choices import VIEWS
 from otcore.comparison import Comparison
-from otcore.explain import figures, findings, wording
+from otcore.explain import assurance, figures, findings, wording
 from otcore.export.caption import Caption
 from otcore.export.figure import Maps
 from otcore.export.names import file_stem
@@ -51,6 +51,8 @@ def report_html(
         subject=caption.cases[1] if against else "",
         maps=_map_data(result, [view for _, view in views], maps),
         shortest=figures.path_length(result, result.mean_shortest_path),
+        ranges=assurance.ranges(result) if result.certainty and not against else {},
+        method=assurance.METHOD,
         busiest=_rows(_busiest(result, against)),
         ranking=_rows(ranking),
         ranking_columns=list(ranking.columns),
@@ -116,8 +118,7 @@ def _busiest(result: Comparison, against: tuple[str, Comparison] | None) -> pd.D
     if against is None:
         return findings.busiest_streets(result, _TOP_ROADS)
     table = pd.DataFrame({"first": _by_street(against[1]), "second": _by_street(result)}).fillna(0)
-    table["change"] = table["second"] - table["first"]
-    return table.nlargest(_TOP_ROADS, "second").reset_index()
+    return findings.busiest_in_either(table, _TOP_ROADS)
 
 
 def _by_street(result: Comparison) -> pd.Series:

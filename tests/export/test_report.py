@@ -7,8 +7,9 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
+import otcore
 from otcore.explain import wording
-from otcore.export import save
+from otcore.export import export_bytes, save
 from otcore.maps.scales import DARK, LIGHT
 from otcore.maps.views import draw_between
 from tests.browser import driver
@@ -105,3 +106,16 @@ def test_without_scripts_the_numbers_still_read(browser, result, tmp_path):
         *(headline for headline, _ in wording.MODEL_LIMITS),
     ]
     assert [phrase for phrase in expected if phrase not in text] == []
+
+
+def test_the_report_lists_a_closed_trunk_road_and_each_range():
+    network = otcore.load_network("la-serena")
+    closure = otcore.Scenario(edits=[otcore.Edit(network.streets["Amunátegui"])])
+    result = otcore.compare(network, closure).against_unedited()
+    assert b"How sure is this?" not in export_bytes(result, ".html")
+    tested = result.with_certainty(otcore.how_sure(result))
+    page = export_bytes(tested, ".html").decode()
+    peak = result.before.trips[network.streets["Amunátegui"]].max()
+    assert f">Amunátegui</th><td>{peak:,.0f}</td><td>0</td>" in page
+    low, high = tested.certainty.ranges["peak_trips"]
+    assert f"Trips on the busiest road</th><td>{low:,.0f} to {high:,.0f}</td>" in page

@@ -170,7 +170,7 @@ def _delta() -> None:
         "much; below 1, less.",
         **bound("delta", state.scenario().delta, store),
     )
-    st.html(_under("large roads are cheap", "none"))
+    st.html(_under("large roads are cheap", "no discount"))
 
 
 def _heading(limit: _Limit, label: str, meaning: str, bare: bool) -> None:

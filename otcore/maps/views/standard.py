@@ -103,8 +103,10 @@ def _investment(result: Comparison, palette: Palette) -> Picture:
         return over_faded(result, title, [], [Key("No road is at capacity", ())], palette)
     roads = np.flatnonzero(per_cent > 0)
     # A few full roads must stand out, where a budget's many must not bury the map.
-    bend, thinnest = (0.35, 2.5) if label == findings.SAVING else (0.5, 0.9)
-    scale = Scale(per_cent.max(), palette.gain, bend=bend, thinnest=thinnest)
+    if label == findings.SAVING:
+        scale = Scale(per_cent.max(), palette.gain, bend=0.35, thinnest=2.5)
+    else:
+        scale = Scale(per_cent.max(), palette.gain, widest=6, bend=1, thinnest=0.9)
     layer = strokes("prices", roads, scale.width(per_cent[roads]), scale.colour(per_cent[roads]))
     key = Key(label, tuple(map(scale.swatch, scale.ticks())))
     return over_faded(result, title, [layer], [key], palette, ((label, per_cent),))
