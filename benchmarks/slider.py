@@ -25,6 +25,9 @@ VALUES = {
     "beta": ((1.31, 1.71, 1.21, 1.61, 1.41), (1.3, 1.7, 1.2, 1.6, 1.4)),
 }
 
+# The two apps take turns, so that a drift in the machine's speed touches both alike.
+ROUNDS = {"manhattan": 4, "coquimbo": 2, "porto": 1}
+
 _PORTO_KEY = "0" * 24
 
 # Notes when the first frame with the newest data was issued, and when its pixels were ready.
@@ -56,7 +59,7 @@ _STILL = """() => watch.uploaded > watch.released && watch.ready > watch.uploade
     && performance.now() - watch.ready > 1500"""
 
 
-def run(data: Path, networks: Sequence[str] = ("manhattan", "coquimbo", "porto")) -> Iterator[str]:
+def run(data: Path, networks: Sequence[str] = tuple(ROUNDS)) -> Iterator[str]:
     yield from [
         f"| network | slider | data for a move | at {released.RELEASE} | server "
         f"| at {released.RELEASE} | redrawn | at {released.RELEASE} | ratio |",
@@ -80,7 +83,7 @@ def run(data: Path, networks: Sequence[str] = ("manhattan", "coquimbo", "porto")
             for slider in VALUES:
                 query = f"network={link}&capacity_percentile=90&basemap=none"
                 (server, size), (old_server, old_size) = (_server(u, query, slider) for u in urls)
-                drawn, old_drawn = (_browser(browser, url, query, slider) for url in urls)
+                drawn, old_drawn = _in_turns(browser, urls, query, slider, ROUNDS[network])
                 yield (
                     f"| {network} | {slider.partition('_')[0]} "
                     f"| {size / 1e6:.2f} MB | {old_size / 1e6:.1f} MB "
@@ -107,8 +110,17 @@ def _server(url: str, query: str, slider: str) -> tuple[float, float]:
     return median(times), median(sizes)
 
 
-def _browser(browser: Any, url: str, query: str, slider: str) -> float:
-    """Return the median seconds from a slider's release until the new map's pixels are ready."""
+def _in_turns(browser: Any, urls: list[str], query: str, slider: str, rounds: int) -> list[float]:
+    """Return each app's median over all rounds. Other trips keep a round out of the cache."""
+    times: dict[str, list[float]] = {url: [] for url in urls}
+    for trips in range(1, rounds + 1):
+        for url in urls:
+            times[url] += _browser(browser, url, f"{query}&trips_per_origin={trips}", slider)
+    return [median(seconds) for seconds in times.values()]
+
+
+def _browser(browser: Any, url: str, query: str, slider: str) -> list[float]:
+    """Return the seconds from each release of a slider until the new map's pixels are ready."""
     page = browser.new_page(viewport=driver.VIEWPORT)
     page.set_default_timeout(600_000)
     page.add_init_script(_WATCH)
@@ -131,4 +143,4 @@ def _browser(browser: Any, url: str, query: str, slider: str) -> float:
         page.wait_for_function(_STILL, polling=250)
         marks.append(page.evaluate("watch"))
     page.close()
-    return median(mark["ready"] - mark["released"] for mark in marks) / 1000
+    return [(mark["ready"] - mark["released"]) / 1000 for mark in marks]

@@ -46,12 +46,13 @@ else:
 with page.map, errors_shown():
     result = questions.framed(results.current(page.status), page.status)
     answer = questions.answer(result, page.status)
-    sliders.show_levels(result, capacity_in_trips)
 
+    # The map goes first, or it would wait while the browser draws whatever came before it.
     if result.network.lonlat is None:
         road_table.show(answer.picture, answer.clicks)
     else:
         map_view.show(answer.picture, answer.clicks, result.hubs)
+    sliders.show_levels(result, capacity_in_trips)
     with page.numbers:
         headline.numbers(result, answer)
     for caution in wording.cautions(result):

@@ -15,7 +15,8 @@ from otcore.progress import OnProgress, Progress
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit makes links, emoji and arrows of these even when they are escaped.
 _REWRITTEN = re.compile(r":(?=//|[\w+/-]+:)|www(?=\.)|@(?=\w)|[-<>~](?=[-=>])", re.IGNORECASE)
-_QUIET_SECONDS = 0.4
+# A bar that came sooner would delay the map that follows it.
+_QUIET_SECONDS = 0.8
 # The browser draws a page's controls only in a lull, and a wait must leave it some: without
 # controls it could not be interrupted. So the bar is drawn less and less often, between these.
 _SHORTEST_REDRAW_SECONDS, _LONGEST_REDRAW_SECONDS = 0.5, 2.0
