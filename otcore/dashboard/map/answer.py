@@ -40,9 +40,13 @@ def street_box(label: str, key: str, use: Callable[[str], object], **options: An
 
 def table(heading: str, rows: pd.DataFrame) -> None:
     st.markdown(f"**{heading}**")
+    st.dataframe(rows, hide_index=True, column_config=number_formats(rows), placeholder="")
+
+
+def number_formats(rows: pd.DataFrame) -> dict[str, Any]:
+    """Return the `column_config` that rounds a table's numbers."""
     numbers = rows.select_dtypes("float").columns
-    formats = {name: st.column_config.NumberColumn(format=_format(rows[name])) for name in numbers}
-    st.dataframe(rows, hide_index=True, column_config=formats, placeholder="")
+    return {name: st.column_config.NumberColumn(format=_format(rows[name])) for name in numbers}
 
 
 def _format(column: pd.Series) -> str:

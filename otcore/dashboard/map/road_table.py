@@ -6,6 +6,7 @@ import streamlit as st
 
 from otcore.dashboard import state
 from otcore.dashboard.feedback import errors_announced
+from otcore.dashboard.map.answer import number_formats
 from otcore.dashboard.map.map_view import Clicks
 from otcore.maps.picture import Picture
 from otcore.network import Network
@@ -20,16 +21,16 @@ def show(picture: Picture, clicks: Clicks) -> None:
     # A new key forgets the last click, so that the same cell can be clicked again.
     turn = st.session_state.get("table_clicks", 0)
     target = "any cell of a road" if clicks.on_road else "a junction under From or To"
-    hint = f" {clicks.hint}: {target}." if clicks.hint else ""
+    action = clicks.hint.replace("Click", f"Click {target}", 1).replace(" here", " there")
+    hint = f" {action}." if action else ""
     st.caption(
         f"This network has no coordinates, so its roads are listed. Export has them as CSV.{hint}"
     )
-    rounded = st.column_config.NumberColumn(format="%,.2f")
     table = st.dataframe(
         rows,
         height=_HEIGHT if len(rows) > _ROWS_IN_SIGHT else "content",
         hide_index=True,
-        column_config=dict.fromkeys(rows.select_dtypes("float").columns, rounded),
+        column_config=number_formats(rows),
         placeholder="",
         key=f"road_table_{turn}",
         on_select="rerun",
