@@ -20,7 +20,7 @@ def show(picture: Picture, clicks: Clicks) -> None:
     rows = roads(picture, network)
     # A new key forgets the last click, so that the same cell can be clicked again.
     turn = st.session_state.get("table_clicks", 0)
-    target = "any cell of a road" if clicks.on_road else "a junction under From or To"
+    target = "any cell of a road" if clicks.on_road else "a junction in the From or To column"
     action = clicks.hint.replace("Click", f"Click {target}", 1).replace(" here", " there")
     hint = f" {action}." if action else ""
     st.caption(

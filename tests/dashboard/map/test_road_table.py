@@ -46,5 +46,5 @@ def test_every_view_question_and_page_opens(app):
 
 def test_a_click_on_a_junction_moves_the_hub(app):
     said = " ".join(caption.value for caption in app.caption)
-    assert "Click a junction under From or To to move the hub there." in said
+    assert "Click a junction in the From or To column to move the hub there." in said
     assert space_of(click(app, 2, "From")).scenario.hubs == ("A",)
