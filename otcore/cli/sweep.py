@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
     sweep = _paper_sweep(args) if args.paper else _own_sweep(args)
     output = args.output or Path(f"sweep-{sweep.fingerprint}.csv")
     _check_files(args, output)
-    journal = Journal(output, sweep)
+    journal = Journal(output, sweep, adopt=args.adopt)
     total = len(sweep.runs)
     if journal.rows:
         _say(f"Resuming: {output} has {len(journal.rows):,} of the {total:,} runs.")

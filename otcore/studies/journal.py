@@ -1,5 +1,6 @@
 """The CSV file of a sweep in progress, from which an interrupted sweep resumes."""
 
+import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -8,11 +9,13 @@ from pathlib import Path
 from otcore._support.paths import write_atomically
 from otcore.errors import InputError
 from otcore.studies import tables
-from otcore.studies.measuring import Row
+from otcore.studies.measuring import Measurer, Row
 from otcore.studies.study import Study
 from otcore.studies.sweep import Sweep
 
 _REMEDY = "Choose another output file, or delete this one to start again."
+_IF_UPGRADED = " If an earlier otcore began it with this same command, add --adopt."
+_COMPARED = ("cost", "gini", "mean_path_length", "baseline_cost")
 
 
 class Journal:
@@ -20,6 +23,10 @@ class Journal:
 
     A file that is there already must be this sweep's own; `rows` starts as what it holds. Any
     other file is refused and left untouched.
+
+    A sweep's fingerprint covers all that was read from its network's files, so it can change when
+    a later version reads more from them. With `adopt`, a file with another fingerprint is taken
+    over, if its settings are this sweep's and some of its runs give the same numbers again.
 
     >>> import otcore
     >>> sweep = Sweep(otcore.delaunay(20), otcore.Scenario(), "beta", (0.5, 1.5))
@@ -29,9 +36,11 @@ class Journal:
     2
     """
 
-    def __init__(self, path: str | os.PathLike[str], sweep: Sweep):
-        self.path, self.sweep = Path(path), sweep
+    def __init__(self, path: str | os.PathLike[str], sweep: Sweep, *, adopt: bool = False):
+        self.path, self.sweep, self._adopt = Path(path), sweep, adopt
         self.rows = self._read()
+        if adopt and self.rows:
+            self._solve_again()
         self._is_new = not self.path.exists()
         self.tidy()
 
@@ -71,15 +80,29 @@ class Journal:
             fingerprint, row = tables.read_line(line)
         except ValueError as error:
             raise damaged from error
-        if fingerprint != self.sweep.fingerprint:
-            raise InputError(
-                f"{self.path} holds another sweep: its network, settings, values or hubs differ. "
-                + _REMEDY
-            )
-        known = 0 <= row.run < len(self.sweep.runs)
-        if not known or tables.row_line(self.sweep, row) != line + b"\n":
+        is_own = fingerprint == self.sweep.fingerprint
+        as_own = line.replace(fingerprint.encode(), self.sweep.fingerprint.encode(), 1) + b"\n"
+        fits = 0 <= row.run < len(self.sweep.runs) and tables.row_line(self.sweep, row) == as_own
+        if fits and (is_own or self._adopt):
+            return row
+        if is_own:
             raise damaged
-        return row
+        raise InputError(
+            f"{self.path} holds another sweep: its network, settings, values or hubs differ. "
+            f"{_REMEDY}{_IF_UPGRADED if fits else ''}"
+        )
+
+    def _solve_again(self) -> None:
+        """Check the first, the middle and the last of the saved runs."""
+        measurer = Measurer(self.sweep)
+        for saved in dict.fromkeys(self.rows[at] for at in (0, len(self.rows) // 2, -1)):
+            now = measurer.measure(self.sweep.runs[saved.run])
+            pairs = ((getattr(saved, name), getattr(now, name)) for name in _COMPARED)
+            if not all(math.isclose(*pair, rel_tol=1e-6, abs_tol=1e-9) for pair in pairs):
+                raise InputError(
+                    f"Run {saved.run} of {self.path} gives other numbers now, so the network, its "
+                    f"trips or its edits differ from that sweep's. {_REMEDY}"
+                )
 
     @contextmanager
     def _access(self, verb: str) -> Iterator[None]:

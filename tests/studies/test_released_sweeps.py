@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from otcore import Edit, Network, Scenario, TripTable, load_network
+from otcore.cli import main
 from otcore.studies import Sweep, figure_2, figure_3, run_sweep
 from otcore.studies.journal import Journal
 
@@ -36,3 +37,36 @@ def test_an_interrupted_file_resumes(tmp_path):
     assert journal.path.read_bytes() == saved.read_bytes()
     costs = [row.cost for row in run_sweep(sweep, workers=1).rows]
     assert [row.cost for row in study.rows] == pytest.approx(costs, rel=1e-6)
+
+
+def test_a_file_is_adopted_although_its_networks_zones_are_now_read(tmp_path, capsys):
+    saved = Path(__file__).parents[1] / "fixtures" / "sweep_b33e671_zones.csv"
+    town, runs = tmp_path / "xy", Path(shutil.copy(saved, tmp_path))
+    town.mkdir()
+    (town / "nodes.csv").write_text(
+        "id,x,y,zone_id\n1,5.72,45.19,A\n2,5.73,45.19,\n3,5.73,45.2,B\n4,5.72,45.2,"
+    )
+    (town / "edges.csv").write_text(
+        "source,target,length\n1,2,790\n2,3,1120\n3,4,800\n4,1,1130\n1,3,1370"
+    )
+    words = ["sweep", str(town), "--vary", "beta", "--values", "0.5,1,1.5,1.8", "--workers", "1"]
+    words += ["--capacity-percentile", "50", "-o", str(runs)]
+    refusals = {
+        "add --adopt": [],
+        "holds another sweep": ["--adopt", "--capacity-percentile", "60"],
+        "gives other numbers now": ["--adopt", "--close", "0"],
+    }
+    for message, flags in refusals.items():
+        assert main([*words, *flags]) == 1
+        assert message in capsys.readouterr().err
+        assert runs.read_bytes() == saved.read_bytes()
+
+    assert main([*words, "--adopt"]) == 0
+    assert "has 3 of the 4 runs" in capsys.readouterr().err
+    old, new = (
+        [line.partition(b",")[2] for line in path.read_bytes().splitlines()]
+        for path in (saved, runs)
+    )
+    assert new[:-1] == old
+    assert main(words) == 0
+    assert "has 4 of the 4 runs" in capsys.readouterr().err

@@ -104,6 +104,7 @@ def _add_sweep(commands: Any) -> None:
 
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", type=Path, metavar="CSV", help="every run (default: sweep-ID.csv)")
+    add("--adopt", action="store_true", help="check and continue an earlier otcore's CSV")
     add("--summary", type=Path, metavar="CSV", help="means and standard deviations")
     add("--figure", type=Path, metavar="FILE", help="the plots, as .png, .svg or .pdf")
 
