@@ -79,7 +79,9 @@ def new_road_effect(result: Comparison, without: Comparison | None = None) -> st
     before, old = without.constrained, slice(result.new_roads.start)
     relief = before.trips[old] - after.trips[old]
     if relief.max() > 0:
-        road = int(relief.argmax())
+        # Roads in a row lose the same trips, but for round-off: name the longest of them.
+        alike = np.flatnonzero(relief >= 0.999 * relief.max())
+        road = int(alike[network.length[alike].argmax()])
         said += f", and relieves {road_label(network, road)} most, by {count(relief[road], 'trip')}"
     return (
         f"{said}. With {'it' if len(result.new_roads) == 1 else 'them'}, the total cost is "

@@ -10,7 +10,7 @@ from otcore import Edit, InputError, Network, NewRoad, Scenario, TripTable, comp
 from otcore._support.geo import METRES_PER_DEGREE
 from otcore.explain import effects
 from tests.oracles import random_network
-from tests.whatif.towns import horseshoe, two_ways
+from tests.whatif.towns import horseshoe, laid_out, two_ways
 
 NETWORK = random_network(40, 3, keep=0.25)
 
@@ -30,6 +30,16 @@ def test_a_short_cut_by_hand():
     said = effects.new_road_effect(result)
     assert said.startswith("Bridge carries 10 trips, and relieves Loop most, by 10 trips.")
     assert "95.24% lower" in said
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_of_roads_relieved_alike_the_longest_is_named(order):
+    places = [(0, 0), (0, 50), (300, 900), (100, 50), (100, 0)]
+    roads = [(0, 1), (1, 2), (2, 3), (3, 4)][::order]
+    names = ["Gate", "Hill Road", "Descent", "Yard"][::order]
+    scenario = Scenario(hubs=[0], table=TripTable("one", [4], [10]), new_roads=[NewRoad(0, 4)])
+    said = effects.new_road_effect(compare(laid_out(places, roads, names=names), scenario))
+    assert "relieves Hill Road most, by 10 trips" in said
 
 
 @pytest.mark.parametrize("metric", ["length", "time"])
